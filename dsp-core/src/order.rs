@@ -1,0 +1,1 @@
+//! Harmonics of the shaft speed.

@@ -1,0 +1,1 @@
+//! Noise and distortion of a spectrum.

@@ -1,0 +1,1 @@
+//! Shaft speed from pulse edges.

@@ -1,0 +1,8 @@
+//! `vibro config`.
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {}
+
+pub(crate) fn run(_: &Args) -> miette::Result<()> {
+    miette::bail!("`vibro config` is not built")
+}

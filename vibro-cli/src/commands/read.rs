@@ -1,0 +1,8 @@
+//! `vibro read`.
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {}
+
+pub(crate) fn run(_: &Args) -> miette::Result<()> {
+    miette::bail!("`vibro read` is not built")
+}

@@ -1,0 +1,8 @@
+//! `vibro write`.
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {}
+
+pub(crate) fn run(_: &Args) -> miette::Result<()> {
+    miette::bail!("`vibro write` is not built")
+}

@@ -1,0 +1,20 @@
+//! Tests through the public interface.
+
+mod analyze;
+mod cm4810;
+mod commissioning;
+mod decode;
+mod demo;
+mod flatstream;
+mod interop;
+mod logic;
+mod mk11;
+mod mk22;
+mod read;
+mod replay;
+mod scan;
+mod serve;
+mod settings_file;
+mod signal;
+mod support;
+mod vib8;

@@ -1,0 +1,1 @@
+//! A module's settings, by name.

@@ -1,0 +1,4 @@
+//! Vibrobit 300.
+
+pub mod driver;
+pub mod model;

@@ -1,0 +1,14 @@
+//! Tests through the public interface.
+
+#[cfg(feature = "cm4810")]
+mod cm4810;
+mod commissioning;
+#[cfg(feature = "mk11")]
+mod mk11;
+#[cfg(feature = "mk22")]
+mod mk22;
+#[cfg(feature = "mk32")]
+mod mk32;
+mod settings;
+#[cfg(feature = "vib8")]
+mod vib8;
