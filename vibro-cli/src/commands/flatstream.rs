@@ -1,8 +1,104 @@
 //! `vibro flatstream`.
 
-#[derive(Debug, clap::Args)]
-pub(crate) struct Args {}
+use flatstream::{Decoder, Encoder, Mode};
+use miette::{Result, bail};
+use serde_json::json;
 
-pub(crate) fn run(_: &Args) -> miette::Result<()> {
-    miette::bail!("`vibro flatstream` is not built")
+use crate::output::{self, Usage};
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Action {
+    /// Cut messages into sequences
+    Encode {
+        #[command(flatten)]
+        framing: Framing,
+        /// One message each, such as 0a1b2c or "0A 1B 2C"
+        #[arg(value_name = "HEX", required = true, value_parser = parse_hex)]
+        messages: Vec<Box<[u8]>>,
+    },
+    /// Join sequences into messages. The control bytes tell the mode, so its options are not needed
+    Decode {
+        #[command(flatten)]
+        framing: Framing,
+        /// One or more whole sequences each, without the sequence register
+        #[arg(value_name = "HEX", required = true, value_parser = parse_hex)]
+        sequences: Vec<Box<[u8]>>,
+    },
+}
+
+#[derive(Debug, clap::Args)]
+struct Framing {
+    /// The number of Tx or Rx bytes
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    mtu: u16,
+    /// Let a segment begin in the bytes that the last one left free
+    #[arg(long)]
+    multi_segment: bool,
+    /// Let a segment run on through several sequences
+    #[arg(long)]
+    large_segments: bool,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(crate) fn run(args: &Args) -> Result<()> {
+    let (framing, key, rows) = match &args.action {
+        Action::Encode { framing, messages } => (framing, "sequences", encode(framing, messages)?),
+        Action::Decode { framing, sequences } => (framing, "messages", decode(framing.mtu.into(), sequences)?),
+    };
+    let hex = |row: &Vec<u8>, gap| row.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(gap);
+    if framing.json {
+        return output::json(&json!({ key: rows.iter().map(|row| hex(row, "")).collect::<Vec<_>>() }));
+    }
+    rows.iter().try_for_each(|row| output::line(hex(row, " ")))
+}
+
+fn encode(framing: &Framing, mut messages: &[Box<[u8]>]) -> Result<Vec<Vec<u8>>> {
+    let mode = Mode::STANDARD.with_multi_segment(framing.multi_segment).with_large_segments(framing.large_segments);
+    let (mut encoder, mut sequence, mut sequences) = (Encoder::new(mode), vec![0; framing.mtu.into()], Vec::new());
+    while encoder.encode(&mut messages, &mut sequence).map_err(|error| Usage(error.to_string()))? {
+        sequences.push(sequence.clone());
+    }
+    Ok(sequences)
+}
+
+fn decode(mtu: usize, arguments: &[Box<[u8]>]) -> Result<Vec<Vec<u8>>> {
+    let (mut decoder, mut message, mut messages) = (Decoder::new(), Vec::new(), Vec::new());
+    for (argument, number) in arguments.iter().zip(1..) {
+        if argument.len() % mtu != 0 {
+            bail!("expected whole sequences of {mtu} bytes, got {} in HEX argument {number}", argument.len());
+        }
+        for fragment in argument.chunks(mtu).flat_map(|sequence| decoder.decode(sequence)) {
+            message.extend(fragment.bytes());
+            if fragment.is_last() {
+                messages.push(std::mem::take(&mut message));
+            }
+        }
+    }
+    if decoder.is_within_message() {
+        bail!("the sequences end within message {}, after {} of its bytes", messages.len() + 1, message.len());
+    }
+    Ok(messages)
+}
+
+/// Pairs of digits, which spaces, commas, colons or hyphens may separate and `0x` may precede.
+fn parse_hex(text: &str) -> Result<Box<[u8]>, String> {
+    let mut bytes = Vec::new();
+    for word in text.split(|c: char| c.is_whitespace() || ",:-".contains(c)) {
+        let word = word.strip_prefix("0x").or(word.strip_prefix("0X")).unwrap_or(word);
+        let digits = word.chars().map(|c| c.to_digit(16).ok_or(format!("expected a hex digit, got {c:?}")));
+        let digits = digits.collect::<Result<Vec<_>, _>>()?;
+        let (pairs, []) = digits.as_chunks() else {
+            return Err(format!("expected two hex digits for each byte, got {} digits", digits.len()));
+        };
+        bytes.extend(pairs.iter().map(|[high, low]| (high << 4 | low) as u8));
+    }
+    Ok(bytes.into())
 }
