@@ -29,7 +29,7 @@ fn component(signal: &[i32], rate_hz: f64, hz: f64) -> f64 {
 
 #[test]
 fn a_modulated_carrier_gives_its_amplitude_and_its_modulation() {
-    let (mut block, mut buffer) = (modulated(), [0; 6400]);
+    let (mut block, mut buffer) = (modulated(), vec![0; 6400]);
     let envelope = detector().process(&mut block, &mut buffer).unwrap();
     let at = |hz| component(envelope, RATE_HZ / 5.0, hz);
     assert!((at(0.0) / 1e6 - 1.0).abs() < 1e-3);
@@ -43,7 +43,7 @@ fn a_modulated_carrier_gives_its_amplitude_and_its_modulation() {
 #[test]
 fn blocks_of_any_size_give_the_same_bits() {
     let in_blocks_of = |size: usize| {
-        let (mut detector, mut buffer) = (detector(), [0; 6400]);
+        let (mut detector, mut buffer) = (detector(), vec![0; 6400]);
         modulated().chunks_mut(size).flat_map(|block| detector.process(block, &mut buffer).unwrap().to_vec()).collect()
     };
     let whole: Vec<i32> = in_blocks_of(32_000);
@@ -53,7 +53,7 @@ fn blocks_of_any_size_give_the_same_bits() {
 #[test]
 fn a_bias_that_was_always_there_has_no_envelope() {
     let mut detector = detector();
-    detector.process(&mut modulated(), &mut [0; 6400]).unwrap();
+    detector.process(&mut modulated(), &mut vec![0; 6400]).unwrap();
     detector.reset_to(5_000_000);
     assert_eq!(detector.process(&mut [5_000_000; 500], &mut [1; 100]).unwrap(), [0; 100]);
 }
