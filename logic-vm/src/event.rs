@@ -25,7 +25,7 @@ use crate::syntax::{self, Cursor, Node, Tree};
 use crate::{BytecodeError, CompileError, CompileErrorKind};
 use element::{Element, Events};
 
-pub use flag::{Condition, Flag, Measurement};
+pub use flag::{Condition, Flag};
 pub use truth::Truth;
 
 const ELEMENTS: usize = 32;

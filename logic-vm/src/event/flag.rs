@@ -6,27 +6,8 @@ use crate::syntax::numbered;
 
 const CHANNELS: u8 = 8;
 
-/// One of a channel's two measurements.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub enum Measurement {
-    /// Measurement 0.
-    Acceleration = 0,
-    /// Measurement 1.
-    Velocity = 1,
-}
-
-impl Measurement {
-    const ALL: [Self; 2] = [Self::Acceleration, Self::Velocity];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Acceleration => "acceleration",
-            Self::Velocity => "velocity",
-        }
-    }
-}
+/// A channel has eight places for measurements. The vendor's configurator fills the first two, in this order.
+const MEASUREMENTS: [&str; 8] = ["acceleration", "velocity", "m2", "m3", "m4", "m5", "m6", "m7"];
 
 /// What a flag says of its measurement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,12 +39,13 @@ impl Condition {
 
 /// A condition of one measurement on one channel. Displays as its name, such as `ch1.velocity.stop`.
 ///
-/// Both measurements of a channel fail together, so `ch1.acceleration.fault` is `ch1.fault` for short.
+/// Measurement 0 is called `acceleration`, 1 `velocity` and the others `m2` to `m7`, whatever type the module's
+/// settings give them. A channel's measurements fail together, so `ch1.acceleration.fault` is `ch1.fault` for short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Flag {
     channel: u8,
-    measurement: Measurement,
+    measurement: u8,
     condition: Condition,
 }
 
@@ -72,7 +54,7 @@ impl Flag {
     pub fn all() -> impl Iterator<Item = Self> {
         (1..=CHANNELS).flat_map(|channel| {
             let of = move |measurement| Condition::ALL.map(|condition| Self { channel, measurement, condition });
-            Measurement::ALL.into_iter().flat_map(of)
+            (0..MEASUREMENTS.len() as u8).flat_map(of)
         })
     }
 
@@ -81,8 +63,8 @@ impl Flag {
         self.channel
     }
 
-    /// The measurement.
-    pub fn measurement(self) -> Measurement {
+    /// The measurement's number in its channel, from 0 to 7.
+    pub fn measurement(self) -> u8 {
         self.measurement
     }
 
@@ -96,25 +78,25 @@ impl Flag {
         let [channel, measurement] = source.to_le_bytes();
         Some(Self {
             channel: channel.checked_add(1).filter(|&channel| channel <= CHANNELS)?,
-            measurement: *Measurement::ALL.get(usize::from(measurement))?,
+            measurement: Some(measurement).filter(|&number| usize::from(number) < MEASUREMENTS.len())?,
             condition: Condition::ALL.into_iter().find(|&condition| condition as u8 == code)?,
         })
     }
 
     pub(super) fn encode(self) -> [u16; 3] {
-        [self.condition as u16, u16::from_le_bytes([self.channel - 1, self.measurement as u8]), 0]
+        [self.condition as u16, u16::from_le_bytes([self.channel - 1, self.measurement]), 0]
     }
 
     pub(super) fn parse(name: &str) -> Option<Self> {
         let (channel, rest) = name.split_once('.')?;
         let (measurement, condition) = match rest.split_once('.') {
             Some(parts) => parts,
-            None if rest.eq_ignore_ascii_case(Condition::Fault.name()) => (Measurement::Acceleration.name(), rest),
+            None if rest.eq_ignore_ascii_case(Condition::Fault.name()) => (MEASUREMENTS[0], rest),
             None => return None,
         };
         Some(Self {
             channel: numbered(channel, "ch", CHANNELS)?,
-            measurement: Measurement::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(measurement))?,
+            measurement: MEASUREMENTS.iter().position(|known| known.eq_ignore_ascii_case(measurement))? as u8,
             condition: Condition::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(condition))?,
         })
     }
@@ -123,8 +105,10 @@ impl Flag {
 impl fmt::Display for Flag {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.measurement, self.condition) {
-            (Measurement::Acceleration, Condition::Fault) => write!(f, "ch{}.fault", self.channel),
-            (measurement, condition) => write!(f, "ch{}.{}.{}", self.channel, measurement.name(), condition.name()),
+            (0, Condition::Fault) => write!(f, "ch{}.fault", self.channel),
+            (measurement, condition) => {
+                write!(f, "ch{}.{}.{}", self.channel, MEASUREMENTS[usize::from(measurement)], condition.name())
+            }
         }
     }
 }
