@@ -228,9 +228,10 @@ macro_rules! groups {
 /// A manual's tables, as `const $blocks`. A block is `Group at base by stride, ..: Rights, Role { rows }`, with a stride
 /// for each numbered step of the group. A row is
 ///
-/// `offset name: Encoding, "Designation", "Description", unit "mA", default 4, range 1..=9, role R, meaning M;`
+/// `offset name: Encoding, "Designation", "Description", unit "mA", default 4, range 1..=9, role R, meaning M, echo 8;`
 ///
-/// where all after the description is optional. In a designation `#` stands for the group's number, `@` for its index.
+/// where all after the description is optional. In a designation `#` stands for the group's number, `%` for the same
+/// in two digits, `@` for its index. `echo` is the offset at which a write-only register is read back.
 macro_rules! registers {
     ($blocks:ident of $device:ident; $(
         $group:ident at $base:literal $(by $($stride:literal),+)?: $rights:ident, $role:ident { $($rows:tt)+ }
@@ -250,7 +251,7 @@ macro_rules! registers {
     (@handles $device:ident $group:ident $base:literal $strides:tt $rights:ident $(
         $offset:literal $name:ident: $type:ty, $designation:literal, $about:literal
         $(, unit $unit:literal)? $(, default $default:literal)? $(, range $min:literal..=$max:literal)?
-        $(, role $role:ident)? $(, meaning $meaning:ident)?;
+        $(, role $role:ident)? $(, meaning $meaning:ident)? $(, echo $echo:literal)?;
     )+) => {
         impl $group {$(
             #[doc = concat!($about, $(" (", $unit, ")",)? ".")]
@@ -263,7 +264,7 @@ macro_rules! registers {
     (@rows $block_role:ident $(
         $offset:literal $name:ident: $type:ty, $designation:literal, $about:literal
         $(, unit $unit:literal)? $(, default $default:literal)? $(, range $min:literal..=$max:literal)?
-        $(, role $role:ident)? $(, meaning $meaning:ident)?;
+        $(, role $role:ident)? $(, meaning $meaning:ident)? $(, echo $echo:literal)?;
     )+) => {
         &[$({
             #[allow(unused_mut, reason = "most rows have no options")]
@@ -277,10 +278,12 @@ macro_rules! registers {
                 unit: "",
                 default: 0.0,
                 range: None,
+                echo: None,
             };
             $(row.unit = $unit;)?
             $(row.default = $default as f64;)?
             $(row.range = Some(($min as f64, $max as f64));)?
+            $(row.echo = Some($echo);)?
             $(row.role = $crate::table::Role::$role;)?
             $(row.format = row.format.meaning_as($crate::table::Meaning::$meaning);)?
             row

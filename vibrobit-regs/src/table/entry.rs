@@ -73,6 +73,7 @@ pub(crate) struct Row {
     pub(crate) unit: &'static str,
     pub(crate) default: f64,
     pub(crate) range: Option<(f64, f64)>,
+    pub(crate) echo: Option<u16>,
 }
 
 /// Rows that repeat by stride for each group of a shape.
@@ -138,6 +139,7 @@ impl Entry {
         Name::build(|out| {
             self.row.designation.chars().try_for_each(|character| match character {
                 '#' => write!(out, "{number}"),
+                '%' => write!(out, "{number:02}"),
                 '@' => write!(out, "{index}"),
                 _ => out.write_char(character),
             })
@@ -156,6 +158,15 @@ impl Entry {
     /// Where it starts.
     pub const fn address(&self) -> Address {
         self.address
+    }
+
+    /// Where its value can be read: at its own address, or, for most settings of the X20CM4810, at another.
+    pub const fn read_address(&self) -> Option<Address> {
+        match self.row.echo {
+            Some(echo) => Some(Address(self.address.0 - self.row.offset + echo)),
+            None if self.access().is_readable() => Some(self.address),
+            None => None,
+        }
     }
 
     /// Its size and meaning.
