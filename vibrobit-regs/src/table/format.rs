@@ -60,6 +60,8 @@ pub enum Meaning {
     Rule,
     /// The bytecode of a formula.
     Formula,
+    /// The cells of a logic matrix.
+    Matrix,
     /// The elements of an event's condition.
     Event,
 }
