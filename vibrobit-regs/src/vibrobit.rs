@@ -52,6 +52,13 @@ codes! {
         OneDecimal = 2, "###.#", "From -99.9 to 999.9";
         Whole = 3, "####", "From -999 to 9999";
     }
+
+    /// The converters behind the current outputs of an MK11 or MK22.
+    DacType {
+        None = 0, "none", "The module has no current outputs";
+        Shared = 1, "shared", "One converter for all outputs, without isolation";
+        Isolated = 2, "isolated", "A converter for each output, isolated";
+    }
 }
 
 impl Baud {
