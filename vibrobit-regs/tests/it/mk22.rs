@@ -11,7 +11,24 @@ fn the_map_is_sound() {
 #[test]
 fn the_last_of_each_repeated_block_is_where_the_manual_prints_it() {
     for (name, address, designation) in [
-("ch4.adc.dc",0x006E,"AdcConst"),("eccentricity.line10.phase",0x014C,"Phase"),("analog4.direct_dac",0x0506,"AnalogDirectData"),("ch4.measure_on_fault",0x0930,"OutRangeCurrMode"),("ch4.mode",0x0D02,"EnabledAdd"),("ch4.setpoint4.mode",0x0D26,"TestPointMode_4"),("ch4.setpoint4.hysteresis",0x0D5C,"TestPointHist_4"),("output12.inverted",0x0EBE,"LogicOutMode[11]"),("ch4.send_on_can",0x100E,"DataSend_4"),("rs485_2.baud",0x150A,"Speed"),("output12.description",0x17B0,"LogicName_12"),("tacho2.glitch_filter",0x1910,"FilterOnePulse"),("linearization.point16.value",0x1B80,"Data_16"),("output12.rule",0x1D60,"LogicRules[11]"),("pin2.preset",0x1F28,"DeltaConst"),("formula.program",0x2328,"Instruction"),("comparator2.running_gap_turns",0x312A,"GapUR_RpmMin"),("comparator2.running_gap_adc",0x3348,"GapUR_Adc"),
+        ("ch4.adc.dc", 0x006E, "AdcConst"),
+        ("eccentricity.line10.phase", 0x014C, "Phase"),
+        ("analog4.direct_dac", 0x0506, "AnalogDirectData"),
+        ("ch4.measure_on_fault", 0x0930, "OutRangeCurrMode"),
+        ("ch4.mode", 0x0D02, "EnabledAdd"),
+        ("ch4.setpoint4.mode", 0x0D26, "TestPointMode_4"),
+        ("ch4.setpoint4.hysteresis", 0x0D5C, "TestPointHist_4"),
+        ("output12.inverted", 0x0EBE, "LogicOutMode[11]"),
+        ("ch4.send_on_can", 0x100E, "DataSend_4"),
+        ("rs485_2.baud", 0x150A, "Speed"),
+        ("output12.description", 0x17B0, "LogicName_12"),
+        ("tacho2.glitch_filter", 0x1910, "FilterOnePulse"),
+        ("linearization.point16.value", 0x1B80, "Data_16"),
+        ("output12.rule", 0x1D60, "LogicRules[11]"),
+        ("pin2.preset", 0x1F28, "DeltaConst"),
+        ("formula.program", 0x2328, "Instruction"),
+        ("comparator2.running_gap_turns", 0x312A, "GapUR_RpmMin"),
+        ("comparator2.running_gap_adc", 0x3348, "GapUR_Adc"),
     ] {
         let entry = Mk22::MAP.find(name).unwrap();
         assert_eq!((entry.address(), &*entry.manual_name()), (Address(address), designation), "{name}");
