@@ -104,7 +104,7 @@ impl Band {
     pub fn rms(&self, spectrum: &impl Spectrum) -> f32 {
         let power = |line| Some(spectrum.power(line)).filter(|&power| self.admits(power)).unwrap_or(0.0);
         let total = match self.edges {
-            Edges::Whole => sum(self.lines(spectrum).map(power)),
+            Edges::Whole => sum(self.lines(spectrum), power),
             Edges::Proportional => {
                 let last = spectrum.line_count().saturating_sub(1);
                 let (low, high) = self.limits_in_lines(spectrum);
@@ -115,7 +115,7 @@ impl Band {
                 };
                 let (first, end) = ((low + 0.5) as usize, ((high + 0.5) as usize).min(last));
                 let edges = power(first) * share(first) + if end > first { power(end) * share(end) } else { 0.0 };
-                edges + sum((first.saturating_add(1)..end).map(power))
+                edges + sum(first.saturating_add(1)..end, power)
             }
         };
         libm::sqrtf(total / spectrum.window().noise_bandwidth_lines())
@@ -130,9 +130,9 @@ impl Band {
             .filter(|&(_, power)| power > 0.0 && self.admits(power))
             .reduce(|best, next| if next.1 > best.1 { next } else { best })?;
         let window = spectrum.window();
-        let lobe = line.saturating_sub(window.main_lobe_lines())..=line.saturating_add(window.main_lobe_lines());
-        let total = sum(lobe.clone().map(|other| spectrum.power(other)));
-        let moment = sum(lobe.map(|other| spectrum.power(other) * (other as f32 - line as f32)));
+        let lobe = line.saturating_sub(window.main_lobe_lines())..line.saturating_add(window.main_lobe_lines() + 1);
+        let total = sum(lobe.clone(), |other| spectrum.power(other));
+        let moment = sum(lobe, |other| spectrum.power(other) * (other as f32 - line as f32));
         Some(Peak {
             line,
             frequency_hz: (line as f32 + moment / total) * spectrum.line_hz(),
@@ -151,11 +151,9 @@ impl Band {
     }
 }
 
-/// Kahan's sum: thousands of weak lines would vanish one by one beside a strong one.
-fn sum(powers: impl Iterator<Item = f32>) -> f32 {
-    let (total, _) = powers.fold((0.0, 0.0), |(total, lost), power| {
-        let next = total + (power + lost);
-        (next, (power + lost) - (next - total))
-    });
-    total
+/// Adds up runs of lines first: thousands of weak ones would vanish one by one beside a strong one.
+fn sum(lines: Range<usize>, term: impl Fn(usize) -> f32) -> f32 {
+    const RUN: usize = 64;
+    let run = |first: usize| (first..lines.end.min(first.saturating_add(RUN))).fold(0.0, |sum, line| sum + term(line));
+    lines.clone().step_by(RUN).fold(0.0, |sum, first| sum + run(first))
 }

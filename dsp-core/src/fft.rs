@@ -26,6 +26,8 @@
 //! |---|---|---|---|---|
 //! | Holds | line 0 | line `N/2` | line k, real part | line k, imaginary part |
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 mod complex;
 mod portable;
 mod transform;
@@ -150,6 +152,10 @@ impl Fft {
 
     /// `block` has passed [`check`](Self::check).
     pub(crate) fn run(self, direction: Direction, block: &mut [i32]) -> Scale {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(kernel) = crate::avx2::Avx2::detect().filter(|_| !self.portable && self.size() >= avx2::MIN_SIZE) {
+            return transform::run(kernel, direction, self.twiddles, block);
+        }
         transform::run(Portable, direction, self.twiddles, block)
     }
 

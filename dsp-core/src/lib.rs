@@ -3,6 +3,8 @@
 #![deny(unsafe_code)]
 #![warn(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 pub mod band;
 pub mod calibration;
 pub mod detector;
