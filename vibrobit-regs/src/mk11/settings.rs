@@ -80,7 +80,7 @@ registers! {
         0x03 startup_block: u8, "LogicOffStartUp", "Logic outputs stay blocked this long after a reset, plus one step", unit "0.05 s", default 31;
         0x04 sensor_recovery: u8, "TestPointSenseOk", "A channel stays faulty this long after its sensor, plus one step", unit "0.05 s", default 31;
         0x05 dac_type: Byte<DacType>, "DacExternalType", "The converters on the board, from the next reset";
-        0x06 matrix: [u8; 24], "LogicMatrix", "The output and the LEDs that each status flag drives";
+        0x06 matrix: [u8; 24], "LogicMatrix", "The output and the LEDs that each status flag drives", meaning Matrix;
         0x1E inverted_outputs: Inversion, "LogicInvert", "Outputs that are active while none of their flags is set";
     }
 

@@ -90,7 +90,7 @@ registers! {
         0x02 sensor_recovery: u16, "TestPointSenseOk", "A channel stays faulty this long after its sensor, plus one step; 0 for not at all", unit "0.1 s", default 15;
         0x04 stop_test_time: u16, "TimeOut_TestStop", "A test of the STOP signal ends after this long, plus one step; 0 for never", unit "0.1 s";
         0x06 speed_period: u16, "FreqMeasurTime", "Measuring period of the speed, plus one step", unit "0.1 s", range 0..=9;
-        0x08 matrix: [u16; 80], "LogicMatrix", "The outputs and the LEDs that each status flag drives";
+        0x08 matrix: [u16; 80], "LogicMatrix", "The outputs and the LEDs that each status flag drives", meaning Matrix;
         0xC0 logic_mode: LogicMode, "LogicMode", "What drives the logic outputs";
         0xC2 overspeed_period: u16, "OSP_MeasurPeriod", "Measuring period of the overspeed protection", unit "ms", default 5, range 5..=100;
         0xC4 dac_type: DacType, "DacExternalType", "The converters on the board, from the next reset";
