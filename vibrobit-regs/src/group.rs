@@ -10,6 +10,8 @@ struct Step {
     name: &'static str,
     first: u8,
     count: u8,
+    /// What the first few are called instead.
+    labels: &'static [&'static str],
 }
 
 /// The steps from a module down to one kind of group.
@@ -29,7 +31,8 @@ impl Position {
 }
 
 impl Shape {
-    pub(crate) const MODULE: Self = Self { steps: [Step { name: "", first: 0, count: 0 }; MAX_DEPTH], depth: 0 };
+    pub(crate) const MODULE: Self =
+        Self { steps: [Step { name: "", first: 0, count: 0, labels: &[] }; MAX_DEPTH], depth: 0 };
 
     pub(crate) const fn named(mut self, name: &'static str) -> Self {
         self.steps[self.depth].name = name;
@@ -38,8 +41,13 @@ impl Shape {
     }
 
     pub(crate) const fn numbered(mut self, name: &'static str, first: u8, last: u8) -> Self {
-        self.steps[self.depth] = Step { name, first, count: last - first + 1 };
+        self.steps[self.depth] = Step { name, first, count: last - first + 1, labels: &[] };
         self.depth += 1;
+        self
+    }
+
+    pub(crate) const fn labelled(mut self, labels: &'static [&'static str]) -> Self {
+        self.steps[self.depth - 1].labels = labels;
         self
     }
 
@@ -105,8 +113,9 @@ impl Shape {
     pub(crate) fn write_name(&self, position: Position, member: &str, out: &mut dyn fmt::Write) -> fmt::Result {
         let mut dot = "";
         for (step, index) in self.steps.iter().zip(position.0).take(self.depth) {
-            write!(out, "{dot}{}", step.name)?;
-            if step.count > 0 {
+            let label = step.labels.get(usize::from(index));
+            write!(out, "{dot}{}", label.unwrap_or(&step.name))?;
+            if step.count > 0 && label.is_none() {
                 write!(out, "{}", step.first + index)?;
             }
             dot = ".";

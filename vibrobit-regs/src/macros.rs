@@ -121,9 +121,13 @@ macro_rules! flags {
 /// - `Channel = ch 1..=4;` is numbered: `Channel::of::<2>()` is `ch2`.
 /// - `Calibration in Channel = calibration;` is part of another: `channel.calibration()`.
 /// - `Zone in Channel = zone 0..=3;` is both: `Zone::of::<0>(channel)`.
+/// - `Level in Channel = level 0..=2 as ["low", "high"];` has names for its first few: `ch1.low` but `ch1.level2`.
 macro_rules! groups {
-    ($($(#[$doc:meta])* $group:ident $(in $parent:ident)? = $name:ident $($first:literal..=$last:literal)?;)+) => {$(
-        groups!(@define $(#[$doc])* $group [$($parent)?] $name [$($first $last)?]);
+    ($(
+        $(#[$doc:meta])* $group:ident $(in $parent:ident)? = $name:ident
+        $($first:literal..=$last:literal $(as [$($label:literal),+])?)?;
+    )+) => {$(
+        groups!(@define $(#[$doc])* $group [$($parent)?] $name [$($first $last $($($label)+)?)?]);
 
         /// Prints the dotted name.
         impl core::fmt::Display for $group {
@@ -219,8 +223,9 @@ macro_rules! groups {
             }
         }
     };
-    (@define $(#[$doc:meta])* $group:ident [$parent:ident] $name:ident [$first:literal $last:literal]) => {
-        groups!(@positioned $(#[$doc])* $group $parent::SHAPE.numbered(stringify!($name), $first, $last));
+    (@define $(#[$doc:meta])* $group:ident [$parent:ident] $name:ident [$first:literal $last:literal $($label:literal)*]) => {
+        groups!(@positioned $(#[$doc])* $group
+            $parent::SHAPE.numbered(stringify!($name), $first, $last).labelled(&[$($label),*]));
         groups!(@numbered $group (parent: $parent) parent.position(), $first $last);
     };
 }

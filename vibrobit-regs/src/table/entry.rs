@@ -77,12 +77,15 @@ pub(crate) struct Row {
 }
 
 /// Rows that repeat by stride for each group of a shape.
+#[derive(Clone, Copy)]
 pub(crate) struct Block {
     pub(crate) shape: &'static Shape,
     base: u16,
     strides: &'static [u16],
     access: Access,
     pub(crate) rows: &'static [Row],
+    /// What the names start with if this is a [mirror](Self::mirror) of other blocks.
+    mirror_name: Option<&'static str>,
 }
 
 impl Block {
@@ -94,7 +97,18 @@ impl Block {
         rows: &'static [Row],
     ) -> Self {
         assert!(strides.len() == shape.numbered_steps(), "each numbered step of the group needs a stride");
-        Self { shape, base, strides, access, rows }
+        Self { shape, base, strides, access, rows, mirror_name: None }
+    }
+
+    /// Read-only copies of all `N` blocks, `distance` addresses lower, with `name` as the first step of their names.
+    pub(crate) const fn mirror<const N: usize>(blocks: &[Self], name: &'static str, distance: u16) -> [Self; N] {
+        let (mut copies, mut index) = ([blocks[0]; N], 0);
+        while index < N {
+            let base = blocks[index].base - distance;
+            copies[index] = Self { base, access: Access::ReadOnly, mirror_name: Some(name), ..blocks[index] };
+            index += 1;
+        }
+        copies
     }
 
     pub(crate) const fn address(&self, position: Position, row: &Row) -> Address {
@@ -120,12 +134,12 @@ pub struct Entry {
 impl Entry {
     /// The dotted name, such as `ch1.main_value`.
     pub fn name(&self) -> Name {
-        Name::build(|out| self.block.shape.write_name(self.position, self.row.name, out))
+        self.name_with(self.row.name)
     }
 
     /// The name of its group, such as `ch1`; empty for a register of the module as a whole.
     pub fn group(&self) -> Name {
-        Name::build(|out| self.block.shape.write_name(self.position, "", out))
+        self.name_with("")
     }
 
     /// Its name within the group, such as `main_value`.
@@ -181,7 +195,7 @@ impl Entry {
 
     /// What it is for.
     pub const fn role(&self) -> Role {
-        self.row.role
+        if self.block.mirror_name.is_some() { Role::Detail } else { self.row.role }
     }
 
     /// One line about it.
@@ -202,6 +216,12 @@ impl Entry {
     /// The values that the manual allows for each element, where it sets limits.
     pub fn range(&self) -> Option<RangeInclusive<f64>> {
         self.row.range.map(|(min, max)| min..=max)
+    }
+
+    fn name_with(&self, member: &str) -> Name {
+        let own = Name::build(|out| self.block.shape.write_name(self.position, member, out));
+        let dot = if own.is_empty() { "" } else { "." };
+        self.block.mirror_name.map_or(own, |mirror| Name::build(|out| write!(out, "{mirror}{dot}{own}")))
     }
 
     fn key(&self) -> (Address, Access, &'static str) {
