@@ -15,6 +15,9 @@
 //! # Ok::<(), &str>(())
 //! ```
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+
 /// The root mean square alone, offset included: one multiplication a sample.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Rms {
@@ -30,11 +33,7 @@ impl Rms {
 
     /// Adds a block of samples.
     pub fn push(&mut self, samples: &[i32]) {
-        let square = |sample: i32| (i64::from(sample) * i64::from(sample)) as u64;
-        // Three squares always fit 64 bits, so only every third addition is a wide one.
-        let (triples, rest) = samples.as_chunks();
-        let narrow_sums = triples.iter().map(|&[a, b, c]| square(a) + square(b) + square(c));
-        self.squares += narrow_sums.chain(rest.iter().copied().map(square)).map(u128::from).sum::<u128>();
+        self.squares += sum_of_squares(samples);
         self.count += samples.len() as u64;
     }
 
@@ -52,6 +51,26 @@ impl Rms {
     pub fn reset(&mut self) {
         *self = Self::new();
     }
+}
+
+fn sum_of_squares(samples: &[i32]) -> u128 {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(proof) = crate::avx2::Avx2::detect() {
+        return avx2::sum_of_squares(proof, samples);
+    }
+    portable_sum_of_squares(samples)
+}
+
+fn portable_sum_of_squares(samples: &[i32]) -> u128 {
+    // Three squares always fit 64 bits, so only every third addition is a wide one.
+    let (triples, rest) = samples.as_chunks();
+    let narrow_sums = triples.iter().map(|&[a, b, c]| square(a) + square(b) + square(c));
+    narrow_sums.chain(rest.iter().copied().map(square)).map(u128::from).sum()
+}
+
+#[inline]
+fn square(sample: i32) -> u64 {
+    (i64::from(sample) * i64::from(sample)) as u64
 }
 
 /// The extremes and the first four moments, from which a [`Summary`] follows.
@@ -197,5 +216,17 @@ impl WideSum {
         // With the low part read as signed, a small negative sum is not the difference of two huge floats.
         let low = self.low as i128;
         libm::ldexp((self.high + i64::from(low < 0)) as f64, 128) + low as f64
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_kernel_in_use_gives_the_sum_of_the_portable_one() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let samples: [i32; 100] = core::array::from_fn(|index| if index < 40 { i32::MIN } else { random.i32(..) });
+        for len in 0..=100 {
+            assert_eq!(super::sum_of_squares(&samples[..len]), super::portable_sum_of_squares(&samples[..len]));
+        }
     }
 }

@@ -1,5 +1,8 @@
 //! Lowering the sampling rate behind a linear-phase FIR low-pass.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+
 use core::f32::consts::PI;
 
 use super::{Error, clip};
@@ -182,8 +185,24 @@ impl Window {
         Self { len, step, filled: len, due_in: step }
     }
 
-    fn slide(&mut self, taps: &[i32], history: &mut [i32], mut input: &[i32], output: &mut [i32]) {
+    fn slide(&mut self, taps: &[i32], history: &mut [i32], input: &[i32], output: &mut [i32]) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(proof) = crate::avx2::Avx2::detect() {
+            return avx2::slide(proof, self, taps, history, input, output);
+        }
         let half_taps = &taps[..self.len / 2];
+        self.slide_with(history, input, output, |samples| convolve(half_taps, samples));
+    }
+
+    #[inline(always)]
+    #[allow(clippy::inline_always, reason = "it has to be compiled with its caller's vector instructions")]
+    fn slide_with(
+        &mut self,
+        history: &mut [i32],
+        mut input: &[i32],
+        output: &mut [i32],
+        convolve: impl Fn(&[i32]) -> i32,
+    ) {
         let mut slots = output.iter_mut();
         while let Some(run @ [_, ..]) = input.split_off(..input.len().min(history.len() - self.filled)) {
             for (slot, &sample) in history[self.filled..].iter_mut().zip(run) {
@@ -194,7 +213,7 @@ impl Window {
             while end <= self.filled
                 && let Some(slot) = slots.next()
             {
-                *slot = convolve(half_taps, &history[end - self.len..end]);
+                *slot = convolve(&history[end - self.len..end]);
                 end += self.step;
             }
             self.due_in = end - self.filled;
@@ -211,12 +230,36 @@ impl Window {
 #[inline]
 fn convolve(half_taps: &[i32], window: &[i32]) -> i32 {
     let (older, newer) = (window.as_chunks::<LANES>().0, window.as_rchunks::<LANES>().1);
-    let mut sum = 1i64 << 30;
+    let mut sum = 0i64;
     for ((taps, older), newer) in half_taps.as_chunks::<LANES>().0.iter().zip(older).zip(newer.iter().rev()) {
         for lane in 0..LANES {
             let pair = older[lane].wrapping_add(newer[LANES - 1 - lane]);
             sum = sum.wrapping_add(i64::from(taps[lane]) * i64::from(pair));
         }
     }
-    (sum >> 31) as i32
+    round(sum)
+}
+
+#[inline]
+fn round(sum_q31: i64) -> i32 {
+    (sum_q31.wrapping_add(1 << 30) >> 31) as i32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_kernel_in_use_gives_the_bits_of_the_portable_one() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let input: [i32; 900] = core::array::from_fn(|_| random.i32(..) >> 6);
+        for factor in 2..=9 {
+            let mut decimator = Decimator::<256>::new(DecimatorConfig::new(factor)).unwrap();
+            let Decimator { taps, mut history, mut window } = decimator.clone();
+            let (half_taps, mut expected) = (&taps[..window.len / 2], [0; 450]);
+            window
+                .slide_with(history.as_flattened_mut(), &input, &mut expected, |samples| convolve(half_taps, samples));
+            assert_eq!(decimator.process(&input, &mut [0; 450]).unwrap(), &expected[..900 / factor]);
+        }
+    }
 }
