@@ -81,7 +81,7 @@ enum State {
         since: Instant,
     },
     Awaiting {
-        deadline: Instant,
+        start_by: Instant,
     },
     /// Giving servers time to carry out a request that has no reply.
     Turnaround {
@@ -157,10 +157,9 @@ impl Client {
     /// Tells that the bytes of [`Action::Transmit`] have been handed to the port. They may still be on their way out.
     pub fn handle_sent(&mut self, now: Instant) {
         let State::Sending { since } = self.state else { return };
-        let airtime = |bytes| self.config.line.map(|line| line.airtime(bytes)).unwrap_or_default();
-        let sent_at = now.max(since + airtime(self.exchange.request.bytes().len()));
+        let sent_at = now.max(since + self.config.airtime(self.exchange.request.bytes().len()));
         self.state = match self.exchange.expected {
-            Some(expected) => State::Awaiting { deadline: sent_at + self.config.timeout + airtime(expected.rtu_len()) },
+            Some(_) => State::Awaiting { start_by: sent_at + self.config.timeout },
             None => State::Turnaround { until: sent_at + self.config.turnaround },
         };
     }
@@ -194,9 +193,9 @@ impl Client {
         self.examine(now);
         match self.state {
             State::Queued { since } => self.poll_queued(now, since),
-            State::Awaiting { deadline } if now < deadline => match &self.framing {
-                Framing::Rtu(serial) => Action::ReceiveUntil(serial.next_look(now, deadline)),
-                Framing::Tcp(_) => Action::ReceiveUntil(deadline),
+            State::Awaiting { start_by } if now < self.deadline(start_by) => match &self.framing {
+                Framing::Rtu(serial) => Action::ReceiveUntil(serial.next_look(now, self.deadline(start_by))),
+                Framing::Tcp(_) => Action::ReceiveUntil(start_by),
             },
             State::Awaiting { .. } => self.time_out(now),
             State::Turnaround { until } if now < until => Action::ReceiveUntil(until),
@@ -222,15 +221,27 @@ impl Client {
         }
     }
 
+    fn end_by(&self, start_by: Instant) -> Instant {
+        start_by + self.config.airtime(self.exchange.expected.map_or(0, Expected::rtu_len))
+    }
+
+    /// A reply that has begun is given the time to cross the wire.
+    fn deadline(&self, start_by: Instant) -> Instant {
+        if self.exchange.heard.bytes().is_empty() { start_by } else { self.end_by(start_by) }
+    }
+
     fn abandon(&mut self, now: Instant) {
         if let (Framing::Tcp(stream), State::Sending { .. }) = (&mut self.framing, self.state) {
             // The server would take the next request for the rest of this one.
             stream.fault = Some(Error::OutOfStep);
         }
         self.handle_sent(now);
-        if let Framing::Rtu(serial) = &mut self.framing
-            && let State::Awaiting { deadline: until } | State::Turnaround { until } = self.state
-        {
+        let until = match self.state {
+            State::Awaiting { start_by } => self.end_by(start_by),
+            State::Turnaround { until } => until,
+            _ => return,
+        };
+        if let Framing::Rtu(serial) = &mut self.framing {
             serial.busy_until = until;
             serial.distrust(now, self.exchange.unit, until + self.config.late_window());
         }
@@ -288,7 +299,8 @@ impl Client {
 
     /// Looks through what has been heard for the reply.
     fn examine(&mut self, now: Instant) {
-        let (State::Awaiting { deadline }, Some(expected)) = (self.state, self.exchange.expected) else { return };
+        let (State::Awaiting { start_by }, Some(expected)) = (self.state, self.exchange.expected) else { return };
+        let deadline = self.deadline(start_by);
         let outcome = match &mut self.framing {
             Framing::Rtu(serial) => Ok(serial.find_reply(&mut self.exchange, expected, now, deadline)),
             Framing::Tcp(stream) => stream.find_reply(&self.exchange, expected),

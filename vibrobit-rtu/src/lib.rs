@@ -12,6 +12,8 @@ pub mod blocking;
 mod buffer;
 pub mod can;
 pub mod client;
+#[cfg(feature = "tokio")]
+pub mod codec;
 mod dialect;
 pub mod link;
 #[cfg(feature = "alloc")]

@@ -40,7 +40,7 @@ impl Config {
         }
     }
 
-    /// Sets how long a server may take, beyond the time that request and reply spend on the wire. Default: 1 s.
+    /// Sets how long a server may take to begin its reply, from the end of the request. Default: 1 s.
     #[must_use]
     pub const fn with_timeout(mut self, timeout: Duration) -> Self {
         self.timeout = timeout;
@@ -83,6 +83,10 @@ impl Config {
     pub const fn with_long_transfers(mut self, allow: bool) -> Self {
         self.long_transfers = allow;
         self
+    }
+
+    pub(super) fn airtime(&self, bytes: usize) -> Duration {
+        self.line.map(|line| line.airtime(bytes)).unwrap_or_default()
     }
 
     pub(super) fn late_window(&self) -> Duration {
