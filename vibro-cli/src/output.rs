@@ -59,6 +59,16 @@ pub(crate) fn csv_text(text: &str) -> Cow<'_, str> {
     if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}").into() } else { text.into() }
 }
 
+/// Prints a warning on stderr.
+pub(crate) fn warning(text: impl fmt::Display) {
+    note(format_args!("warning: {text}"));
+}
+
+/// Prints a message on stderr. With stderr gone there is nowhere left to complain.
+pub(crate) fn note(text: impl fmt::Display) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
 /// Whether the reader of our output went away, which is no failure.
 pub(crate) fn is_closed_pipe(report: &Report) -> bool {
     (report.downcast_ref::<StdoutFailed>()).is_some_and(|failed| failed.0.kind() == io::ErrorKind::BrokenPipe)
@@ -75,6 +85,5 @@ pub(crate) fn print_error(report: &Report) {
     if handler.render_report(&mut text, report.as_ref()).is_err() {
         text = format!("error: {report}");
     }
-    // With stderr gone there is nowhere left to complain.
-    let _ = writeln!(io::stderr(), "{}", text.trim());
+    note(text.trim());
 }

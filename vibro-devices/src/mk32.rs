@@ -1,4 +1,4 @@
-//! Vibrobit 300.
+//! Vibrobit MK32: four channels of DC, RMS or peak-to-peak, with orders, 32 setpoints and 14 logic outputs.
 
 pub mod driver;
 pub mod model;

@@ -71,7 +71,7 @@ flags! {
     TachoStatus: u16 {
         ENABLED = 0, "enabled", "The speed is measured";
         REPEATS_PULSES = 1, "repeats_pulses", "Pulses are passed on";
-        TRAILING_EDGE = 2, "trailing_edge", "The trailing edge counts";
+        TRAILING_EDGE = 2, "trailing_edge", "The pulses passed on count by their trailing edge";
         CHECKS_STABILITY = 3, "checks_stability", "Stability is watched";
         STOPPED = 4, "stopped", "There are no pulses";
         STABLE = 7, "stable", "The speed is stable";
@@ -97,10 +97,10 @@ flags! {
 
     /// Faults, and masks of them; `Rer` in a rule.
     Faults: u16 {
-        CH1 = 0, "ch1", "Channel 1 is faulty, starting or off";
-        CH2 = 1, "ch2", "Channel 2 is faulty, starting or off";
-        CH3 = 2, "ch3", "Channel 3 is faulty, starting or off";
-        CH4 = 3, "ch4", "Channel 4 is faulty, starting or off";
+        CH1 = 0, "ch1", "Channel 1 is faulty or starting";
+        CH2 = 1, "ch2", "Channel 2 is faulty or starting";
+        CH3 = 2, "ch3", "Channel 3 is faulty or starting";
+        CH4 = 3, "ch4", "Channel 4 is faulty or starting";
         TACHO1 = 4, "tacho1", "Tachometer 1 has no pulses";
         TACHO2 = 5, "tacho2", "Tachometer 2 has no pulses";
         SPEED_UNKNOWN = 6, "speed_unknown", "The synchronizing tachometer gives no speed";

@@ -1,0 +1,74 @@
+//! What the front panel shows.
+
+use core::fmt;
+
+use vibrobit_regs::vibrobit::DisplayFormat;
+
+use super::{Kind, Model};
+
+/// The colour of the 'Ok' LED.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub enum OkLed {
+    /// The module protects the machine.
+    Green,
+    /// It measures, but its logic outputs are blocked.
+    Yellow,
+    /// It has lost settings and does nothing.
+    Red,
+}
+
+impl<K: Kind, S> Model<K, S> {
+    /// The colour of the 'Ok' LED.
+    pub const fn ok_led(&self) -> OkLed {
+        if self.shared.has_lost_settings() {
+            OkLed::Red
+        } else if self.shared.is_blocked() {
+            OkLed::Yellow
+        } else {
+            OkLed::Green
+        }
+    }
+}
+
+/// A number on a four-digit display. One that does not fit shows as the nearest that does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Readout {
+    digits: Option<i16>,
+    decimals: u8,
+}
+
+impl Readout {
+    pub(crate) fn new(value: f32, format: DisplayFormat) -> Self {
+        let (decimals, scale, lowest) = match format {
+            DisplayFormat::ThreeDecimals => (3, 1000.0, 0.0),
+            DisplayFormat::TwoDecimals => (2, 100.0, -999.0),
+            DisplayFormat::OneDecimal => (1, 10.0, -999.0),
+            _ => (0, 1.0, -999.0),
+        };
+        let digits = (!value.is_nan()).then(|| libm::roundf(value * scale).clamp(lowest, 9999.0) as i16);
+        Self { digits, decimals }
+    }
+
+    /// The number without its point, from -999 to 9999; `None` for what is not a number, shown as dashes.
+    pub const fn digits(self) -> Option<i16> {
+        self.digits
+    }
+
+    /// How many digits follow the point.
+    pub const fn decimals(self) -> u8 {
+        self.decimals
+    }
+}
+
+impl fmt::Display for Readout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(digits) = self.digits else { return f.write_str("----") };
+        let (sign, size, scale) = (if digits < 0 { "-" } else { "" }, digits.abs(), 10_i16.pow(self.decimals.into()));
+        match usize::from(self.decimals) {
+            0 => write!(f, "{digits}"),
+            decimals => write!(f, "{sign}{}.{:0decimals$}", size / scale, size % scale),
+        }
+    }
+}
