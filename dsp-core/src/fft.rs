@@ -26,6 +26,8 @@
 //! |---|---|---|---|---|
 //! | Holds | line 0 | line `N/2` | line k, real part | line k, imaginary part |
 
+#[cfg(armv7em)]
+mod armv7em;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod complex;
@@ -40,7 +42,10 @@ pub use complex::Complex;
 pub(crate) use complex::mul_high;
 pub(crate) use portable::{headroom, magnitude_bits};
 
-use portable::Portable;
+#[cfg(armv7em)]
+use armv7em::Armv7em as Scalar;
+#[cfg(not(armv7em))]
+use portable::Portable as Scalar;
 
 /// Why a block cannot be transformed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -156,7 +161,7 @@ impl Fft {
         if let Some(kernel) = crate::avx2::Avx2::detect().filter(|_| !self.portable && self.size() >= avx2::MIN_SIZE) {
             return transform::run(kernel, direction, self.twiddles, block);
         }
-        transform::run(Portable, direction, self.twiddles, block)
+        transform::run(Scalar, direction, self.twiddles, block)
     }
 
     /// `exp(-2πi·k/N)` in Q31, for the first quarter of the circle.
@@ -180,9 +185,12 @@ pub(crate) enum Direction {
 /// The four quarters of a slice, side by side.
 #[inline]
 pub(crate) fn quarters<T>(slice: &mut [T]) -> impl Iterator<Item = [&mut T; 4]> {
-    let quarter = slice.len() / 4;
-    let (a, rest) = slice.split_at_mut(quarter);
-    let (b, rest) = rest.split_at_mut(quarter);
-    let (c, d) = rest.split_at_mut(quarter);
+    let (low, high) = halves(slice);
+    let ((a, b), (c, d)) = (halves(low), halves(high));
     a.iter_mut().zip(b).zip(c).zip(d).map(|(((a, b), c), d)| [a, b, c, d])
+}
+
+#[inline]
+fn halves<T>(slice: &mut [T]) -> (&mut [T], &mut [T]) {
+    slice.split_at_mut(slice.len() / 2)
 }

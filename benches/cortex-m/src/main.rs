@@ -4,11 +4,11 @@
 #![no_main]
 
 use core::fmt::Arguments;
+use core::panic::PanicInfo;
 
 use cortex_m::peripheral::syst::SystClkSource;
 use cortex_m::peripheral::{Peripherals, SYST};
-use cortex_m_semihosting::{debug, hprintln};
-use panic_semihosting as _;
+use cortex_m_semihosting::{debug, heprintln, hprintln};
 
 /// The core clock is 25 MHz, and `-icount shift=0` runs an instruction each nanosecond.
 const INSTRUCTIONS_PER_TICK: u32 = 40;
@@ -40,5 +40,13 @@ fn main() -> ! {
     contests::run(&mut Counter);
     loop {
         debug::exit(debug::EXIT_SUCCESS);
+    }
+}
+
+#[panic_handler]
+fn panic(info: &PanicInfo<'_>) -> ! {
+    heprintln!("{}", info);
+    loop {
+        debug::exit(debug::EXIT_FAILURE);
     }
 }

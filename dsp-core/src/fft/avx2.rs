@@ -12,7 +12,7 @@ use core::arch::x86_64::{
 
 use super::portable::{self, BUTTERFLY_BIAS, UNTANGLE_BIAS};
 use super::transform::{Kernel, Point};
-use super::{Complex, quarters, twiddle};
+use super::{Complex, halves, quarters, twiddle};
 use crate::avx2::{Avx2, load, store};
 
 /// The last pass works on tiles of four vectors.
@@ -61,7 +61,7 @@ fn shift_left(points: &mut [Point], bits: u32) {
 
 #[target_feature(enable = "avx2")]
 fn first_radix2(points: &mut [Point], bits: u32) {
-    let (low, high) = points.split_at_mut(points.len() / 2);
+    let (low, high) = halves(points);
     let quartered = |words: &Words| _mm256_srai_epi32::<2>(load_shifted(words, bits));
     for (low, high) in vectors(low).iter_mut().zip(vectors(high)) {
         let (a, b) = (quartered(low), quartered(high));
@@ -138,8 +138,7 @@ fn last_pass(points: &mut [Point], twiddles: &[Complex]) {
 
 #[target_feature(enable = "avx2")]
 fn untangle(points: &mut [Point], twiddles: &[Complex]) {
-    let (([_, low @ ..], [_, high @ ..]), [_, twiddles @ ..]) = (points.split_at_mut(points.len() / 2), twiddles)
-    else {
+    let (([_, low @ ..], [_, high @ ..]), [_, twiddles @ ..]) = (halves(points), twiddles) else {
         return;
     };
     let ((low, last_low), (last_high, high)) = (low.as_chunks_mut::<4>(), high.as_rchunks_mut::<4>());
@@ -158,9 +157,7 @@ fn untangle(points: &mut [Point], twiddles: &[Complex]) {
         store(low, _mm256_add_epi32(_mm256_add_epi32(even, odd), _mm256_set1_epi32(UNTANGLE_BIAS)));
         store(high, mirrored(_mm256_sub_epi32(even, odd)));
     }
-    for ((low, high), &twiddle) in last_low.iter_mut().zip(last_high.iter_mut().rev()).zip(last_twiddles) {
-        [*low, *high] = portable::untangle_pair(*low, *high, twiddle);
-    }
+    portable::untangle_pairs(last_low, last_high, last_twiddles);
 }
 
 #[inline]

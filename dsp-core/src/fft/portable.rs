@@ -1,7 +1,9 @@
-//! The kernel for every processor, shaped for the Cortex-M4's registers and long multiplies.
+//! The kernel for every processor. The others must match it bit for bit.
+
+use core::mem::swap;
 
 use super::transform::{Kernel, Point};
-use super::{Complex, quarters, twiddle};
+use super::{Complex, halves, quarters, twiddle};
 
 #[derive(Clone, Copy)]
 pub(super) struct Portable;
@@ -26,7 +28,7 @@ impl Kernel for Portable {
     }
 
     fn first_radix2(self, points: &mut [Point], bits: u32) {
-        let (low, high) = points.split_at_mut(points.len() / 2);
+        let (low, high) = halves(points);
         for (low, high) in low.iter_mut().zip(high) {
             let [a, b] = [*low, *high].map(|point| Complex::from(point).shift_left(bits).shift_right(2));
             (*low, *high) = (a.plus(b).into(), a.minus(b).into());
@@ -53,19 +55,42 @@ impl Kernel for Portable {
         for (index, group) in points.as_chunks_mut().0.iter_mut().enumerate() {
             *group = butterfly(*group, twiddle::powers(twiddle::of_group(twiddles, index)));
         }
-        for index in 0..points.len() {
-            let reversed = twiddle::reverse(index, points.len());
-            if index < reversed && reversed < points.len() {
-                points.swap(index, reversed);
-            }
-        }
+        reorder(points);
     }
 
     fn untangle(self, points: &mut [Point], twiddles: &[Complex]) {
-        let (low, high) = points.split_at_mut(points.len() / 2);
-        for ((low, &twiddle), high) in low.iter_mut().zip(twiddles).skip(1).zip(high.iter_mut().rev()) {
-            [*low, *high] = untangle_pair(*low, *high, twiddle);
+        if let (([_, low @ ..], [_, high @ ..]), [_, twiddles @ ..]) = (halves(points), twiddles) {
+            untangle_pairs(low, high, twiddles);
         }
+    }
+}
+
+/// Swaps each point with the one at the bit-reversed index. One reversal serves four indices: its ends are known.
+pub(super) fn reorder(points: &mut [Point]) {
+    let (low, high) = halves(points);
+    let (low, high) = (low.as_chunks_mut::<2>().0, high.as_chunks_mut::<2>().0);
+    let len = low.len().min(high.len());
+    for index in 0..len {
+        let mirror = twiddle::reverse(index, len);
+        if mirror < len {
+            swap(&mut low[index][1], &mut high[mirror][0]);
+            if index < mirror {
+                (low[index][0], low[mirror][0]) = (low[mirror][0], low[index][0]);
+                (high[index][1], high[mirror][1]) = (high[mirror][1], high[index][1]);
+            }
+        }
+    }
+}
+
+/// Untangles the first of `low` with the last of `high`, and so on inwards.
+#[inline]
+pub(super) fn untangle_pairs(low: &mut [Point], high: &mut [Point], twiddles: &[Complex]) {
+    for ((low, &twiddle), high) in low.iter_mut().zip(twiddles).zip(high.iter_mut().rev()) {
+        let (a, b) = (Complex::from(*low), Complex::from(*high).conj());
+        let even = a.plus(b).shift_right(1);
+        let odd = a.minus(b).times_minus_i().mul_high(twiddle);
+        *low = even.plus(odd).plus(Complex::new(UNTANGLE_BIAS, UNTANGLE_BIAS)).into();
+        *high = even.minus(odd).conj().into();
     }
 }
 
@@ -99,12 +124,4 @@ fn radix4([a, b, c, d]: [Complex; 4], bias: i32) -> [Point; 4] {
         even_difference.plus(odd_difference).into(),
         even_difference.minus(odd_difference).into(),
     ]
-}
-
-#[inline]
-pub(super) fn untangle_pair(low: Point, high: Point, twiddle: Complex) -> [Point; 2] {
-    let (low, high) = (Complex::from(low), Complex::from(high).conj());
-    let even = low.plus(high).shift_right(1);
-    let odd = low.minus(high).times_minus_i().mul_high(twiddle);
-    [even.plus(odd).plus(Complex::new(UNTANGLE_BIAS, UNTANGLE_BIAS)).into(), even.minus(odd).conj().into()]
 }
