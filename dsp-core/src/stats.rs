@@ -15,8 +15,13 @@
 //! # Ok::<(), &str>(())
 //! ```
 
+#[cfg(armv7em)]
+mod armv7em;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+
+#[cfg(armv7em)]
+use armv7em::sum_of_squares;
 
 /// The root mean square alone, offset included: one multiplication a sample.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -53,6 +58,7 @@ impl Rms {
     }
 }
 
+#[cfg(not(armv7em))]
 fn sum_of_squares(samples: &[i32]) -> u128 {
     #[cfg(target_arch = "x86_64")]
     if let Some(proof) = crate::avx2::Avx2::detect() {

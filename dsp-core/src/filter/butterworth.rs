@@ -1,7 +1,7 @@
 //! High- and low-pass filters.
 
 use super::Error;
-use super::cascade::{Cascade, Poles, Section};
+use super::cascade::{Cascade, HIGH_PASS, LOW_PASS, Poles, Section};
 
 /// A Butterworth high- or low-pass filter of `SECTIONS` biquads, 1 to 4: its order is twice that.
 ///
@@ -44,9 +44,9 @@ impl<const SECTIONS: usize> Butterworth<SECTIONS> {
     #[inline]
     pub fn process(&mut self, block: &mut [i32]) {
         if self.0.passes_dc() {
-            self.0.process(block, Section::low_pass, Section::low_pass);
+            self.0.process(block, &LOW_PASS, &LOW_PASS);
         } else {
-            self.0.process(block, Section::high_pass, Section::high_pass);
+            self.0.process(block, &HIGH_PASS, &HIGH_PASS);
         }
     }
 

@@ -4,6 +4,9 @@
 //! and amplifies its own rounding by as much. Two integrators in a loop have the same poles with coefficients
 //! proportional to the corner, and their 64-bit sums drop nothing.
 
+#[cfg(armv7em)]
+mod armv7em;
+
 use core::f32::consts::PI;
 
 use super::{Error, clip};
@@ -19,6 +22,7 @@ const TIME_CONSTANTS_TO_REST: f32 = 24.0;
 
 /// A coefficient in Q32.32.
 #[derive(Debug, Clone, Copy)]
+#[repr(transparent)]
 pub(super) struct Gain(pub(super) i64);
 
 impl Gain {
@@ -92,8 +96,9 @@ impl Poles {
     }
 }
 
-/// Two integrators in a loop.
+/// Two integrators in a loop. The Thumb-2 kernel loads the fields in this order.
 #[derive(Debug, Clone, Copy)]
+#[repr(C)]
 pub(super) struct Section {
     band_gain: Gain,
     low_gain: Gain,
@@ -125,13 +130,13 @@ impl Section {
     }
 
     #[inline]
-    pub(super) fn high_pass(&mut self, sample: i32) -> i32 {
+    fn high_pass(&mut self, sample: i32) -> i32 {
         let error = self.advance(sample);
         high_word(self.output_gain.add_product(HALF, error))
     }
 
     #[inline]
-    pub(super) fn low_pass(&mut self, sample: i32) -> i32 {
+    fn low_pass(&mut self, sample: i32) -> i32 {
         let error = self.advance(sample);
         high_word(self.output_gain.add_product(self.low, error))
     }
@@ -142,6 +147,44 @@ impl Section {
         let before = self.band.wrapping_sub(HALF);
         let error = self.advance(sample);
         self.output_gain.add_product(before, error)
+    }
+}
+
+/// What is taken from a section.
+pub(super) trait Output {
+    fn push(&self, section: &mut Section, sample: i32) -> i32;
+
+    #[inline]
+    fn process(&self, section: &mut Section, run: &mut [i32], clips: bool) {
+        let mut local = *section;
+        for sample in run {
+            *sample = self.push(&mut local, if clips { clip(*sample) } else { *sample });
+        }
+        *section = local;
+    }
+}
+
+pub(super) struct Pass<const LOW: bool>;
+pub(super) const HIGH_PASS: Pass<false> = Pass;
+pub(super) const LOW_PASS: Pass<true> = Pass;
+
+impl<const LOW: bool> Output for Pass<LOW> {
+    #[inline]
+    fn push(&self, section: &mut Section, sample: i32) -> i32 {
+        if LOW { section.low_pass(sample) } else { section.high_pass(sample) }
+    }
+
+    #[cfg(armv7em)]
+    #[inline]
+    fn process(&self, section: &mut Section, run: &mut [i32], clips: bool) {
+        armv7em::process::<LOW>(section, run, clips);
+    }
+}
+
+impl<F: Fn(&mut Section, i32) -> i32> Output for F {
+    #[inline]
+    fn push(&self, section: &mut Section, sample: i32) -> i32 {
+        self(section, sample)
     }
 }
 
@@ -179,15 +222,10 @@ impl<const N: usize> Cascade<N> {
 
     /// Runs `block` through `last` for the final section and through `inner` for those before it.
     #[inline]
-    pub(super) fn process(
-        &mut self,
-        mut block: &mut [i32],
-        inner: impl Fn(&mut Section, i32) -> i32,
-        last: impl Fn(&mut Section, i32) -> i32,
-    ) {
+    pub(super) fn process(&mut self, mut block: &mut [i32], inner: &impl Output, last: &impl Output) {
         while let Some(run @ [_, ..]) = block.split_off_mut(..self.samples_to_check.min(block.len())) {
             self.note_stillness(run);
-            filter(&mut self.sections, run, &inner, &last);
+            filter(&mut self.sections, run, inner, last);
             self.samples_to_check -= run.len();
             if self.samples_to_check == 0 {
                 self.samples_to_check = CHECK_INTERVAL;
@@ -208,31 +246,24 @@ impl<const N: usize> Cascade<N> {
 }
 
 #[inline]
-fn filter<const N: usize>(
-    sections: &mut [Section; N],
-    run: &mut [i32],
-    inner: impl Fn(&mut Section, i32) -> i32,
-    last: impl Fn(&mut Section, i32) -> i32,
-) {
-    let step = |index: usize, section: &mut Section, sample: i32| {
-        let sample = if index == 0 { clip(sample) } else { sample };
-        if index + 1 < N { inner(section, sample) } else { last(section, sample) }
-    };
+fn filter<const N: usize>(sections: &mut [Section; N], run: &mut [i32], inner: &impl Output, last: &impl Output) {
     if cfg!(target_pointer_width = "64") {
         // A wide core overlaps the sections' feedback loops.
         let mut local = *sections;
         for sample in run {
-            *sample = local.iter_mut().enumerate().fold(*sample, |value, (index, section)| step(index, section, value));
+            *sample = local.iter_mut().enumerate().fold(clip(*sample), |value, (index, section)| {
+                if index + 1 < N { inner.push(section, value) } else { last.push(section, value) }
+            });
         }
         *sections = local;
     } else {
         // A small one has registers for one section at a time.
         for (index, section) in sections.iter_mut().enumerate() {
-            let mut local = *section;
-            for sample in &mut *run {
-                *sample = step(index, &mut local, *sample);
+            if index + 1 < N {
+                inner.process(section, run, index == 0);
+            } else {
+                last.process(section, run, index == 0);
             }
-            *section = local;
         }
     }
 }

@@ -1,9 +1,14 @@
 //! Lowering the sampling rate behind a linear-phase FIR low-pass.
 
+#[cfg(armv7em)]
+mod armv7em;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 
 use core::f32::consts::PI;
+
+#[cfg(armv7em)]
+use armv7em::convolve;
 
 use super::{Error, clip};
 
@@ -227,6 +232,7 @@ impl Window {
 
 /// The taps are symmetric, so samples are added in pairs and multiplied once. Clipped samples cannot overflow;
 /// wrapping arithmetic only keeps debug builds fast.
+#[cfg(not(armv7em))]
 #[inline]
 fn convolve(half_taps: &[i32], window: &[i32]) -> i32 {
     let (older, newer) = (window.as_chunks::<LANES>().0, window.as_rchunks::<LANES>().1);

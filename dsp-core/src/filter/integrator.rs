@@ -1,7 +1,7 @@
 //! Integration that does not drift.
 
 use super::Error;
-use super::cascade::{Cascade, Gain, Poles, Section};
+use super::cascade::{Cascade, Gain, HIGH_PASS, Poles, Section};
 
 /// The weight of the newest sample. The trapezoidal rule's 0.5 reads 3% low at a tenth of the sampling rate, and the
 /// rectangular rule's 1 reads 1.7% high.
@@ -46,7 +46,7 @@ impl<const SECTIONS: usize> Integrator<SECTIONS> {
     #[inline]
     pub fn process(&mut self, block: &mut [i32]) {
         let scale = i128::from(self.scale.0);
-        self.cascade.process(block, Section::high_pass, |section, sample| {
+        self.cascade.process(block, &HIGH_PASS, &|section: &mut Section, sample| {
             let rounded = ((i128::from(section.band_pass(sample)) * scale + (1 << 63)) >> 64) as i64;
             rounded.clamp(i32::MIN.into(), i32::MAX.into()) as i32
         });
