@@ -34,6 +34,12 @@ impl Slot {
         Self::new(D::ADDRESSING.byte_offset(register.address()), register.bytes(), E::FORMAT.scalar(), packed_at)
     }
 
+    /// The same register, with its value elsewhere.
+    #[allow(dead_code, reason = "each device is optional")]
+    pub(crate) const fn packed_at(self, at: usize) -> Self {
+        Self { packed_at: at as u32, ..self }
+    }
+
     /// Its bytes, counted from address 0.
     pub(crate) const fn span(self) -> Range<usize> {
         self.start as usize..self.start as usize + self.bytes as usize
@@ -173,12 +179,39 @@ impl<D: Device, L: Link> Driver<D, L> {
         if covered < transfer.len() {
             self.fetch(transfer, wire).await?;
         }
+        self.overlay(transfer, slots, values, wire);
+        Ok(())
+    }
+
+    /// Checks that the sorted `slots` hold `values`.
+    #[allow(dead_code, reason = "each device is optional")]
+    pub(crate) async fn verify(&mut self, slots: &[Slot], values: &[u8]) -> Result<(), Error<L::Io>> {
+        let mut found = [0; MAX_TRANSFER];
+        for transfer in Transfers::to_read::<D>(slots, self.link.dialect()) {
+            self.fetch(&transfer, &mut found).await?;
+            let mut expected = found;
+            self.overlay(&transfer, slots, values, &mut expected);
+            if let Some(at) = found.iter().zip(expected).position(|(found, expected)| *found != expected) {
+                let slot = slots.iter().find(|slot| slot.span().contains(&(transfer.start + at)));
+                return Err(Error::ReadBack(address_of::<D>(slot.map_or(transfer.start, |slot| slot.span().start))));
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads an unsigned number of any width, whose place is at the start of the packed values.
+    #[allow(dead_code, reason = "each device is optional")]
+    pub(crate) async fn read_number(&mut self, slot: Slot) -> Result<u32, Error<L::Io>> {
+        let mut bytes = [0; 4];
+        self.read_slots(&mut [slot], &mut bytes).await.map(|()| u32::from_le_bytes(bytes))
+    }
+
+    fn overlay(&self, transfer: &Range<usize>, slots: &[Slot], values: &[u8], wire: &mut [u8]) {
         for slot in slots {
             if let Some((on_wire, packed)) = slot.within(transfer) {
                 slot.copy(self.link.dialect().word_order(), &values[packed], &mut wire[on_wire]);
             }
         }
-        Ok(())
     }
 
     async fn fetch(&mut self, transfer: &Range<usize>, wire: &mut [u8; MAX_TRANSFER]) -> Result<(), Error<L::Io>> {
