@@ -62,6 +62,11 @@ impl Config {
     pub const fn with_task_cycles(self, task_cycles: u16) -> Self {
         Self { task_cycles, ..self }
     }
+
+    /// The bus cycles that each [`Bus::exchange`] runs.
+    pub const fn task_cycles(&self) -> u16 {
+        self.task_cycles
+    }
 }
 
 impl Default for Config {

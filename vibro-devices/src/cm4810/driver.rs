@@ -1,0 +1,227 @@
+//! The host's view of the module.
+//!
+//! Over an [`Acyclic`] bus a driver configures the module and reads its values one by one. A bus that is [`Cyclic`] too
+//! adds streamed values, locks and buffers.
+
+mod cyclic;
+mod error;
+
+use core::time::Duration;
+
+use vibrobit_regs::cm4810::{Channel, Cm4810, Item, Status, Values};
+use vibrobit_regs::table::Entry;
+use vibrobit_regs::{Address, Encoding, ReadOnly, Register, WriteOnly};
+
+pub use self::error::Error;
+use super::readings::{Sensitivity, initial_extremes};
+use super::{Inputs, Outputs, Readings, Setup, setup};
+
+/// Access to one register at a time, by its number.
+#[allow(async_fn_in_trait, reason = "the futures are `Send` whenever the bus is")]
+pub trait Acyclic {
+    /// What can go wrong on the bus.
+    type Error: core::error::Error + 'static;
+
+    /// Reads a register. A narrow one lies in the low bits.
+    async fn read(&mut self, register: Address) -> Result<u32, Self::Error>;
+
+    /// Writes a register.
+    async fn write(&mut self, register: Address, value: u32) -> Result<(), Self::Error>;
+}
+
+/// Access to the process image as well.
+#[allow(async_fn_in_trait, reason = "the futures are `Send` whenever the bus is")]
+pub trait Cyclic: Acyclic {
+    /// The time from one [`exchange`](Self::exchange) to the next. The driver counts its timeouts by it.
+    fn cycle_time(&self) -> Duration;
+
+    /// Sets the outputs, waits for the next cycle and returns its inputs.
+    async fn exchange(&mut self, outputs: &Outputs) -> Result<Inputs, Self::Error>;
+}
+
+impl<B: Acyclic> Acyclic for &mut B {
+    type Error = B::Error;
+
+    async fn read(&mut self, register: Address) -> Result<u32, B::Error> {
+        B::read(self, register).await
+    }
+
+    async fn write(&mut self, register: Address, value: u32) -> Result<(), B::Error> {
+        B::write(self, register, value).await
+    }
+}
+
+impl<B: Cyclic> Cyclic for &mut B {
+    fn cycle_time(&self) -> Duration {
+        B::cycle_time(self)
+    }
+
+    async fn exchange(&mut self, outputs: &Outputs) -> Result<Inputs, B::Error> {
+        B::exchange(self, outputs).await
+    }
+}
+
+/// The lowest and the highest values between two updates.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Extremes {
+    /// The lowest.
+    pub min: Readings,
+    /// The highest.
+    pub max: Readings,
+    /// The measurements in that time, up to 65535.
+    pub measurements: u16,
+}
+
+/// An X20CM4810 on bus `B`.
+///
+/// # Cancel safety
+///
+/// Any future may be dropped. Settings that it was writing may or may not have changed, a lock that it asked for stays
+/// asked for, and no part of an abandoned upload is taken for a later one.
+#[derive(Debug)]
+pub struct Driver<B> {
+    bus: B,
+    /// What the module is known to hold.
+    setup: Option<Setup>,
+    sensitivities: [Sensitivity; Channel::COUNT],
+    cyclic: cyclic::State,
+}
+
+impl<B: Acyclic> Driver<B> {
+    /// The module on `bus`, with sensors of 100 mV/g. Nothing is sent yet.
+    pub fn new(bus: B) -> Self {
+        Self {
+            bus,
+            setup: None,
+            sensitivities: [Sensitivity::NOMINAL; Channel::COUNT],
+            cyclic: cyclic::State::default(),
+        }
+    }
+
+    /// The bus.
+    pub const fn bus(&mut self) -> &mut B {
+        &mut self.bus
+    }
+
+    /// Gives the bus back.
+    pub fn into_bus(self) -> B {
+        self.bus
+    }
+
+    /// Scales all that comes from `channel` for this sensor. The module itself never learns of it.
+    pub const fn set_sensitivity(&mut self, channel: Channel, sensitivity: Sensitivity) {
+        self.sensitivities[channel.index()] = sensitivity;
+    }
+
+    /// Reads a register as it is.
+    pub async fn read<E: Encoding>(
+        &mut self,
+        register: Register<Cm4810, E, ReadOnly>,
+    ) -> Result<E::Value, Error<B::Error>> {
+        Ok(E::decode(&self.read_word(register.address()).await?.to_le_bytes()))
+    }
+
+    /// Writes a register, if the manual allows the value, and reads it back where the module has an echo of it.
+    pub async fn write<E: Encoding>(
+        &mut self,
+        register: Register<Cm4810, E, WriteOnly>,
+        value: E::Value,
+    ) -> Result<(), Error<B::Error>> {
+        self.write_entry(register.entry(), setup::to_word::<E>(value)).await
+    }
+
+    /// As [`write`](Self::write), for a row of the run-time table.
+    pub async fn write_entry(&mut self, entry: Entry, value: u32) -> Result<(), Error<B::Error>> {
+        if !entry.access().is_writable() {
+            return Err(setup::Error::NotASetting(entry.address()).into());
+        }
+        let written = setup::check(entry, value)?;
+        let mut known = self.setup.take();
+        self.bus.write(entry.address(), value).await.map_err(Error::Bus)?;
+        if let Some(address) = entry.read_address() {
+            let echo = self.read_word(address).await? as u16;
+            if !setup::confirms(entry.address(), written, echo) {
+                return Err(Error::Unconfirmed { entry, written, echo });
+            }
+        }
+        if let Some(known) = known.as_mut().filter(|_| entry.role().is_setting()) {
+            known.set_word(entry.address(), value)?;
+        }
+        self.setup = known;
+        Ok(())
+    }
+
+    /// Writes every setting of the function model that `setup` selects, and reads each back.
+    ///
+    /// The module stores nothing: after a power cycle it has to be configured again.
+    pub async fn configure(&mut self, setup: &Setup) -> Result<(), Error<B::Error>> {
+        self.setup = None;
+        for entry in Setup::entries().filter(|entry| setup.function_model().transfer(entry).is_some()) {
+            self.write_entry(entry, setup.word(entry.address()).into()).await?;
+        }
+        self.setup = Some(setup.clone());
+        Ok(())
+    }
+
+    /// Reads the settings from the module. Those of the streams have no echo, and come as their defaults.
+    pub async fn read_setup(&mut self) -> Result<Setup, Error<B::Error>> {
+        let mut setup = Setup::new();
+        for (address, echo) in Setup::entries().filter_map(|entry| Some((entry.address(), entry.read_address()?))) {
+            let echo = self.read_word(echo).await? as u16;
+            setup.set_word(address, setup::from_echo(address, echo).into())?;
+        }
+        Ok(self.setup.insert(setup).clone())
+    }
+
+    /// Reads all 80 values, in function model 2 or 254. Without a [lock](Self::lock) they may be of several measurements.
+    pub async fn read_readings(&mut self) -> Result<Readings, Error<B::Error>> {
+        if self.known_setup().await?.function_model().streams() {
+            return Err(Error::Streaming);
+        }
+        let counts = self.read_counts(Item::address).await?;
+        let status = self.read(Cm4810.status()).await?;
+        self.scale(counts, status).await
+    }
+
+    /// Reads the minima and maxima of the last [update](Self::update_extremes).
+    pub async fn read_extremes(&mut self) -> Result<Extremes, Error<B::Error>> {
+        let measurements = self.read(Cm4810.min_max_counter()).await?;
+        let (mut min, mut max) =
+            (self.read_counts(Item::min_address).await?, self.read_counts(Item::max_address).await?);
+        for item in Item::all() {
+            // A maximum starts from 0, so only its minimum shows that it has seen nothing.
+            let [nothing, _] = initial_extremes(item);
+            if measurements == 0 || min[item] == nothing {
+                (min[item], max[item]) = (nothing, nothing);
+            }
+        }
+        let status = Status::empty();
+        Ok(Extremes { min: self.scale(min, status).await?, max: self.scale(max, status).await?, measurements })
+    }
+
+    async fn read_word(&mut self, address: Address) -> Result<u32, Error<B::Error>> {
+        self.bus.read(address).await.map_err(Error::Bus)
+    }
+
+    async fn read_counts(&mut self, address: fn(Item) -> Address) -> Result<Values, Error<B::Error>> {
+        let mut counts = Values::default();
+        for item in Item::all() {
+            counts[item] = self.read_word(address(item)).await? as i32;
+        }
+        Ok(counts)
+    }
+
+    async fn known_setup(&mut self) -> Result<&Setup, Error<B::Error>> {
+        let setup = match self.setup.take() {
+            Some(setup) => setup,
+            None => self.read_setup().await?,
+        };
+        Ok(self.setup.insert(setup))
+    }
+
+    async fn scale(&mut self, counts: Values, status: Status) -> Result<Readings, Error<B::Error>> {
+        let sensitivities = self.sensitivities;
+        Ok(Readings::new(counts, status, self.known_setup().await?).with_sensitivities(sensitivities))
+    }
+}

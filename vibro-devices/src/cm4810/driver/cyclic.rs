@@ -1,0 +1,288 @@
+//! The procedures that run on the process image. The streams move only while one of them does.
+
+use core::time::Duration;
+
+use flatstream::{Config, Endpoint, Fault};
+use vibrobit_regs::cm4810::{AnalogValue, Buffer, BufferRequest, Channel, Cm4810, Control, Speed, Status, Values};
+
+use super::{Cyclic, Driver, Error, Extremes};
+use crate::cm4810::{Inputs, Outputs, RATE_HZ, Range, Readings};
+
+/// How long the module may stand still. At the slowest bus cycle and without Forward, its values take 1 s.
+const PATIENCE: Duration = Duration::from_secs(5);
+
+/// More cycles than any round trip takes, and fewer than lie between two measurements.
+const ROUND_TRIP_CYCLES: u32 = 16;
+
+/// 1 in the 16.16 format.
+const ONE: f32 = 65536.0;
+
+#[derive(Debug, Default)]
+pub(super) struct State {
+    outputs: Outputs,
+    inputs: Inputs,
+    streams: Option<Streams>,
+    /// Counts down from the moment of a lock, until a message of values begins.
+    lock_is_fresh_cycles: u32,
+    locked_readings: Option<Readings>,
+}
+
+#[derive(Debug)]
+struct Streams {
+    values: Endpoint<0, 13>,
+    message: [u8; Values::BYTES],
+    message_is_locked: bool,
+    buffers: Endpoint<4, 5>,
+    request: Option<[u8; 3]>,
+    /// Outlives a dropped future.
+    is_uploading: bool,
+}
+
+impl State {
+    fn streams(&mut self) -> Result<&mut Streams, flatstream::Error> {
+        Ok(match &mut self.streams {
+            Some(streams) => streams,
+            none => none.insert(Streams {
+                values: Endpoint::new(Config::new())?,
+                message: [0; Values::BYTES],
+                message_is_locked: false,
+                buffers: Endpoint::new(Config::new())?,
+                request: None,
+                is_uploading: false,
+            }),
+        })
+    }
+
+    fn is_locked(&self) -> bool {
+        self.inputs.status.contains(Status::LOCKED)
+    }
+}
+
+/// Counts the time that a procedure has waited in vain.
+struct Patience {
+    awaited: &'static str,
+    limit: Duration,
+    waited: Duration,
+}
+
+impl Patience {
+    const fn new(awaited: &'static str, limit: Duration) -> Self {
+        Self { awaited, limit, waited: Duration::ZERO }
+    }
+
+    fn spend<B: Cyclic>(&mut self, bus: &B) -> Result<(), Error<B::Error>> {
+        // A bus that claims to take no time must still time out.
+        self.waited = self.waited.saturating_add(bus.cycle_time().max(Duration::from_micros(100)));
+        if self.waited > self.limit {
+            Err(Error::Timeout { awaited: self.awaited, patience: self.limit })
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl<B: Cyclic> Driver<B> {
+    /// Runs one bus cycle, and returns the measurement whose last bytes came in it.
+    pub async fn cycle(&mut self) -> Result<Option<Readings>, Error<B::Error>> {
+        self.cycle_with(|_, _| ()).await
+    }
+
+    /// Runs bus cycles until a measurement has arrived, in function model 0 or 1. Called in a loop it misses none, if
+    /// the bus moves 20 sequences in 300 ms.
+    pub async fn next_readings(&mut self) -> Result<Readings, Error<B::Error>> {
+        self.expect_streams().await?;
+        let mut patience = Patience::new("a measurement", PATIENCE);
+        loop {
+            if let Some(readings) = self.cycle().await? {
+                return Ok(readings);
+            }
+            patience.spend(&self.bus)?;
+        }
+    }
+
+    /// Freezes the buffers or, in function models 2 and 254, the values. The module first fills its slowest buffer,
+    /// which takes up to 16 s, or 127 s with long buffers.
+    pub async fn lock(&mut self) -> Result<(), Error<B::Error>> {
+        let refill = Duration::from_secs_f32(self.known_setup().await?.refill_samples() as f32 / RATE_HZ);
+        self.steer_lock(true, Patience::new("the lock", refill + PATIENCE)).await
+    }
+
+    /// Ends a lock.
+    pub async fn unlock(&mut self) -> Result<(), Error<B::Error>> {
+        self.steer_lock(false, Patience::new("the end of the lock", PATIENCE)).await
+    }
+
+    /// Hands the first `count` values of a [locked](Self::lock) buffer, or all that it has, to `take`, in g or mm/s.
+    /// Returns their spacing and the limits within which a spectrum is valid.
+    pub async fn upload(
+        &mut self,
+        buffer: Buffer,
+        count: usize,
+        mut take: impl FnMut(f32),
+    ) -> Result<Range, Error<B::Error>> {
+        self.expect_streams().await?;
+        let setup = self.known_setup().await?;
+        let (range, words) = (setup.range(buffer), 1 + count.min(setup.value_count(buffer).into()));
+        self.request(BufferRequest { buffer, words: words as u16 }).await?;
+
+        let mut factor = self.sensitivities[buffer.channel().index()].factor() / ONE;
+        let (mut word, mut received, mut is_whole) = (0, 0, false);
+        let mut patience = Patience::new("the next part of the buffer", PATIENCE);
+        while !is_whole {
+            self.cycle_with(|bytes, is_last| {
+                for &byte in bytes {
+                    (word, received) = (word << 8 | i32::from(byte), received + 1);
+                    match received {
+                        4 => factor *= word as f32 / ONE,
+                        _ if received % 4 == 0 && received <= 4 * words => take(word as f32 * factor),
+                        _ => {}
+                    }
+                }
+                is_whole |= is_last || received > 4 * words;
+                patience.waited = Duration::ZERO;
+            })
+            .await?;
+            self.check_upload()?;
+            patience.spend(&self.bus)?;
+        }
+        if received != 4 * words {
+            return Err(Error::Length { expected: 4 * words, got: received });
+        }
+        self.cyclic.streams()?.is_uploading = false;
+        Ok(range)
+    }
+
+    /// Makes the module publish its minima and maxima and start them anew, and reads them.
+    pub async fn update_extremes(&mut self) -> Result<Extremes, Error<B::Error>> {
+        self.cyclic.outputs.control.toggle(Control::MIN_MAX_UPDATE);
+        // Nothing confirms the edge, so it is given time to arrive.
+        for _ in 0..ROUND_TRIP_CYCLES {
+            self.cycle().await?;
+        }
+        self.read_extremes().await
+    }
+
+    /// What the last cycle showed in the analog input of `channel`: in g, or a crest factor. `None` at the ends of its
+    /// scale, and with a broken wire.
+    pub async fn analog_input(&mut self, channel: Channel) -> Result<Option<f32>, Error<B::Error>> {
+        let (Inputs { status, analog, .. }, sensor) = (self.cyclic.inputs, self.sensitivities[channel.index()]);
+        let setup = self.known_setup().await?;
+        let computed =
+            (setup.get(channel.analog_samples()) != 0).then(|| setup.get(Cm4810.analog_config()).value(channel));
+        let factor = if computed == Some(AnalogValue::CrestFactor) { 1.0 } else { sensor.factor() };
+        let count = analog[channel.index()];
+        let is_valid = count != i16::MIN && count != i16::MAX && !status.contains(Status::broken_wire(channel));
+        let full_scale = setup.get(Cm4810.analog_scale()).get(channel).full_scale().filter(|_| is_valid);
+        Ok(full_scale.map(|full_scale| f32::from(count) / 32768.0 * full_scale * factor))
+    }
+
+    async fn cycle_with(&mut self, mut upload: impl FnMut(&[u8], bool)) -> Result<Option<Readings>, Error<B::Error>> {
+        let state = &mut self.cyclic;
+        let streams = state.streams()?;
+        let frames = (streams.values.poll_transmit(&mut ()), streams.buffers.poll_transmit(&mut streams.request));
+        (state.outputs.value_stream, state.outputs.buffer_stream) = frames;
+        let inputs = self.bus.exchange(&state.outputs).await.map_err(Error::Bus)?;
+
+        let was_locked = state.is_locked();
+        state.inputs = inputs;
+        if state.is_locked() == was_locked {
+            state.lock_is_fresh_cycles = state.lock_is_fresh_cycles.saturating_sub(1);
+        } else {
+            (state.lock_is_fresh_cycles, state.locked_readings) =
+                (if was_locked { 0 } else { ROUND_TRIP_CYCLES }, None);
+        }
+        let lock_is_fresh = state.lock_is_fresh_cycles > 0;
+        let streams = state.streams()?;
+        streams.buffers.handle_frame(&inputs.buffer_stream).for_each(|piece| upload(piece.bytes(), piece.is_last()));
+        let mut counts = None;
+        for fragment in streams.values.handle_frame(&inputs.value_stream) {
+            if fragment.offset() == 0 {
+                streams.message_is_locked = lock_is_fresh;
+            }
+            if let Some(message) = fragment.assemble(&mut streams.message)? {
+                let wrong_length = |_| Error::Length { expected: Values::BYTES, got: message.len() };
+                counts = Some((Values::decode(message.try_into().map_err(wrong_length)?), streams.message_is_locked));
+            }
+        }
+        let Some((counts, is_locked)) = counts else { return Ok(None) };
+        let readings = self.scale(counts, inputs.status).await?;
+        if is_locked && self.cyclic.is_locked() {
+            self.cyclic.locked_readings.get_or_insert_with(|| readings.clone());
+        }
+        Ok(Some(readings))
+    }
+
+    async fn expect_streams(&mut self) -> Result<(), Error<B::Error>> {
+        if self.known_setup().await?.function_model().streams() { Ok(()) } else { Err(Error::NotStreaming) }
+    }
+
+    async fn steer_lock(&mut self, locked: bool, mut patience: Patience) -> Result<(), Error<B::Error>> {
+        self.cyclic.outputs.control.set(Control::LOCK, locked);
+        loop {
+            self.cycle().await?;
+            if self.cyclic.is_locked() == locked {
+                return Ok(());
+            }
+            patience.spend(&self.bus)?;
+        }
+    }
+
+    /// Queues `request` on a stream that is open both ways and carries nothing older.
+    async fn request(&mut self, request: BufferRequest) -> Result<(), Error<B::Error>> {
+        if !self.cyclic.is_locked() {
+            return Err(Error::NotLocked);
+        }
+        let streams = self.cyclic.streams()?;
+        if core::mem::replace(&mut streams.is_uploading, true) {
+            streams.buffers.resynchronize();
+            streams.request = None;
+        }
+        let mut patience = Patience::new("the buffer stream to synchronize", PATIENCE);
+        loop {
+            let streams = self.cyclic.streams()?;
+            while streams.buffers.poll_fault().is_some() {}
+            if streams.buffers.can_transmit() && streams.buffers.can_receive() && streams.request.is_none() {
+                streams.request = Some(request.to_bytes());
+                return Ok(());
+            }
+            self.cycle().await?;
+            patience.spend(&self.bus)?;
+        }
+    }
+
+    /// After a new synchronization the request may be lost or repeated, so the upload cannot go on.
+    fn check_upload(&mut self) -> Result<(), Error<B::Error>> {
+        if !self.cyclic.is_locked() {
+            return Err(Error::NotLocked);
+        }
+        let buffers = &mut self.cyclic.streams()?.buffers;
+        let fault = core::iter::from_fn(|| buffers.poll_fault()).find(|&fault| fault != Fault::Timeout);
+        fault.map_or(Ok(()), |fault| Err(Error::Interrupted(fault)))
+    }
+}
+
+impl<B> Driver<B> {
+    /// The process image of the last cycle.
+    pub const fn inputs(&self) -> &Inputs {
+        &self.cyclic.inputs
+    }
+
+    /// The measurement that belongs to the locked buffers, once it has arrived. The module skips it if the one before
+    /// is still under way.
+    pub const fn locked_readings(&self) -> Option<&Readings> {
+        self.cyclic.locked_readings.as_ref()
+    }
+
+    /// Sets a speed that bands can follow, from the next cycle on. It is limited to 0 to 655.35 Hz.
+    pub fn set_speed_hz(&mut self, speed: Speed, speed_hz: f32) {
+        self.cyclic.outputs.speeds[speed.index()] = libm::roundf(speed_hz * 100.0) as u16;
+    }
+
+    /// Sets the bit that enables a channel's analog computation, or triggers it with each change, and the samples that
+    /// it takes if its setting leaves that to the process image.
+    pub const fn set_analog_control(&mut self, channel: Channel, bit: bool, samples: u16) {
+        let outputs = &mut self.cyclic.outputs;
+        outputs.analog_control = outputs.analog_control & !(1 << channel.index()) | (bit as u16) << channel.index();
+        outputs.analog_samples[channel.index()] = samples;
+    }
+}

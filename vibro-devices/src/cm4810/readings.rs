@@ -1,0 +1,161 @@
+//! A measurement in physical units, with what Automation Runtime adds to it (3.1.5).
+
+use vibrobit_regs::cm4810::{Band, BandConfig, CH1, Channel, Characteristic, Item, Status, Step, Values};
+
+use super::{NOMINAL_SENSITIVITY_MV_PER_G, Setup};
+
+/// The module divides by no RMS below this (5.9.11).
+pub(super) const MIN_RMS_G: f32 = 0.001;
+
+/// Why a value is no measurement.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Error {
+    /// The module sent the count that stands for an overflow.
+    #[error("the value has overflowed")]
+    Overflow,
+    /// The channel's input is open.
+    #[error("the wire of {0} is broken")]
+    BrokenWire(Channel),
+    /// A ratio was asked of values that are 0, as they are while the input settles.
+    #[error("there is no signal to take a ratio of")]
+    NoSignal,
+    /// No valid value has entered a minimum or a maximum.
+    #[error("no valid value was collected")]
+    NotCollected,
+}
+
+/// A sensor's output for 1 g.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Sensitivity(f32);
+
+impl Sensitivity {
+    /// What the module itself assumes.
+    pub const NOMINAL: Self = Self(NOMINAL_SENSITIVITY_MV_PER_G);
+
+    /// The figure of the sensor's data sheet, if it is a positive number.
+    pub const fn from_mv_per_g(mv_per_g: f32) -> Option<Self> {
+        if mv_per_g.is_normal() && mv_per_g > 0.0 { Some(Self(mv_per_g)) } else { None }
+    }
+
+    /// What the module's values, buffers and analog inputs must be multiplied by, ratios excepted (4.2).
+    pub const fn factor(self) -> f32 {
+        NOMINAL_SENSITIVITY_MV_PER_G / self.0
+    }
+}
+
+/// The peak and the RMS of a machine in good order, for the K(t) of VDI 3832.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Reference {
+    /// The peak.
+    pub peak_g: f32,
+    /// The RMS.
+    pub rms_g: f32,
+}
+
+/// The 80 results of a measurement, and what it takes to read them in g and mm/s.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Readings {
+    counts: Values,
+    status: Status,
+    bands: [BandConfig; Band::COUNT],
+    sensitivities: [Sensitivity; Channel::COUNT],
+}
+
+impl Readings {
+    /// The counts of a module with these settings and nominal sensors.
+    pub fn new(counts: Values, status: Status, setup: &Setup) -> Self {
+        let mut bands = [BandConfig::empty(); Band::COUNT];
+        Band::all().for_each(|band| bands[band.index()] = setup.get(band.config()));
+        Self { counts, status, bands, sensitivities: [Sensitivity::NOMINAL; Channel::COUNT] }
+    }
+
+    /// Scales for these sensors, one for each channel.
+    #[must_use]
+    pub const fn with_sensitivities(self, sensitivities: [Sensitivity; Channel::COUNT]) -> Self {
+        Self { sensitivities, ..self }
+    }
+
+    /// What the module sent.
+    pub const fn counts(&self) -> &Values {
+        &self.counts
+    }
+
+    /// The module's status when the counts had arrived.
+    pub const fn status(&self) -> Status {
+        self.status
+    }
+
+    /// A value in its [`unit`](Self::unit). For 30 s after a start or a broken wire the module reports 0.
+    pub fn get(&self, item: impl Into<Item>) -> Result<f32, Error> {
+        let item = item.into();
+        let (channel, step) = self.source(item);
+        if self.status.contains(Status::broken_wire(channel)) {
+            return Err(Error::BrokenWire(channel));
+        }
+        let factor = step.unit().map_or(1.0, |_| self.sensitivities[channel.index()].factor());
+        match self.counts[item] {
+            count if count == item.overflow() => Err(Error::Overflow),
+            count if count == initial_extremes(item)[0] || count == i32::MIN => Err(Error::NotCollected),
+            count => Ok(count as f32 / step.counts_per_unit() * factor),
+        }
+    }
+
+    /// `g`, `mm/s`, or none for a ratio.
+    pub fn unit(&self, item: impl Into<Item>) -> Option<&'static str> {
+        self.source(item.into()).1.unit()
+    }
+
+    /// Peak over RMS of the high-passed signal.
+    pub fn crest_factor_high_frequency(&self, channel: Channel) -> Result<f32, Error> {
+        let now = self.reference_high_frequency(channel)?;
+        Ok(now.peak_g / now.rms_g.max(MIN_RMS_G * self.sensitivities[channel.index()].factor()))
+    }
+
+    /// The raw signal's peak and RMS, to keep for [`kt_raw`](Self::kt_raw).
+    pub fn reference_raw(&self, channel: Channel) -> Result<Reference, Error> {
+        self.reference(channel, Characteristic::PeakRaw, Characteristic::RmsRaw)
+    }
+
+    /// The same of the high-passed signal, for [`kt_high_frequency`](Self::kt_high_frequency).
+    pub fn reference_high_frequency(&self, channel: Channel) -> Result<Reference, Error> {
+        self.reference(channel, Characteristic::PeakHighFrequency, Characteristic::RmsHighFrequency)
+    }
+
+    /// K(t) of the raw signal: 1 for a machine as it was, falling with wear.
+    pub fn kt_raw(&self, channel: Channel, sound: Reference) -> Result<f32, Error> {
+        Ok(kt(sound, self.reference_raw(channel)?))
+    }
+
+    /// K(t) of the high-passed signal.
+    pub fn kt_high_frequency(&self, channel: Channel, sound: Reference) -> Result<f32, Error> {
+        Ok(kt(sound, self.reference_high_frequency(channel)?))
+    }
+
+    fn reference(&self, channel: Channel, peak: Characteristic, rms: Characteristic) -> Result<Reference, Error> {
+        let (peak_g, rms_g) = (self.get((channel, peak))?, self.get((channel, rms))?);
+        if peak_g * rms_g > 0.0 { Ok(Reference { peak_g, rms_g }) } else { Err(Error::NoSignal) }
+    }
+
+    fn source(&self, item: Item) -> (Channel, Step) {
+        match item {
+            Item::Channel(channel, value) => (channel, value.step()),
+            Item::Band(band) => {
+                let config = self.bands[band.index()];
+                (config.channel().unwrap_or(CH1), config.step())
+            }
+        }
+    }
+}
+
+fn kt(sound: Reference, now: Reference) -> f32 {
+    sound.peak_g * sound.rms_g / (now.peak_g * now.rms_g)
+}
+
+/// The count that a minimum or a maximum starts from, and keeps if no valid value comes (3.4.1).
+pub(super) const fn initial_extremes(item: Item) -> [i32; 2] {
+    if item.is_signed() { [i32::MAX, i32::MIN] } else { [u32::MAX as i32, 0] }
+}
