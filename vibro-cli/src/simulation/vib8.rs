@@ -1,0 +1,11 @@
+//! The simulation.
+
+use super::{Setup, Started};
+
+pub(super) fn start(_: &Setup<'_>) -> miette::Result<Started> {
+    miette::bail!("this simulation is not built")
+}
+
+#[derive(Debug, clap::Args)]
+#[group(skip)]
+pub(super) struct Args {}
