@@ -134,15 +134,13 @@ impl State {
         let first = raw.and_then(|raw| raw.orders.get(Order::FIRST)).unwrap_or_default();
         registers.set(channel.adc().order1(), steps(self.measure(first.amplitude())));
 
-        let (slope, offset) =
-            (registers.get(channel.calibration().phase_slope()), registers.get(channel.phase_offset()));
+        let offset_deg = registers.get(channel.phase_offset());
         let reading = raw.map(|raw| {
             raw.map(|order, phasor| {
                 let amplitude = phasor.amplitude();
                 let gain =
                     if amplitude > 0.0 { level(self.to_order_level, self.measure(amplitude)) / amplitude } else { 0.0 };
-                let shift = if order == Order::FIRST { offset } else { 0.0 } - slope * raw.orders.frequency_hz(order);
-                phasor.delayed(shift) * gain
+                phasor.delayed(if order == Order::FIRST { offset_deg } else { 0.0 }) * gain
             })
         });
         let (levels, phases) = orders::tabulate(reading.as_ref(), registers.get(channel.phase_threshold()));

@@ -118,6 +118,9 @@ impl OrderState {
         tracker.push(&config, fresh.start + older.len() as u64, newer, turns);
         // On a slow shaft a reading takes many cycles, and the last one stands meanwhile.
         if let Some(orders) = tracker.poll_orders() {
+            // Before the runout is taken off, since that was learnt at another speed.
+            let slope = registers.get(channel.calibration().phase_slope());
+            let orders = orders.map(|order, phasor| phasor.delayed(-slope * orders.frequency_hz(order)));
             self.latest = Some(Reading { orders, has_phases: shaft.is_some_and(|shaft| shaft.has_mark) });
         }
     }

@@ -11,6 +11,9 @@ use super::{Registers, SAMPLE_RATE_HZ, TIMER_HZ};
 const LOWEST_SPEED_RPM: f32 = 0.9;
 /// Three quarters of a second, the longest that a cycle's turns are kept, at 15,000 rpm.
 const MAX_TURNS: usize = 192;
+/// After a wire breaks, a tachometer reads ever slower for up to a minute before it says "stopped". The channels give
+/// it up after this many turns without a pulse, so that no stale order stands meanwhile.
+const MISSED_TURNS: u64 = 3;
 
 /// The shaft in one cycle, as the synchronizing tachometer sees it.
 #[derive(Clone, Copy, Debug)]
@@ -61,6 +64,9 @@ struct Input {
     speed_rpm: Option<f32>,
     highest_rpm: f32,
     teeth_to_turn: u16,
+    last_turn: Option<u64>,
+    /// The tick by which the next turn must have begun.
+    deadline: u64,
     /// The ticks at which turns began.
     turns: heapless::Vec<u64, MAX_TURNS>,
 }
@@ -74,6 +80,8 @@ impl Input {
             speed_rpm: None,
             highest_rpm: 0.0,
             teeth_to_turn: 0,
+            last_turn: None,
+            deadline: u64::MAX,
             turns: heapless::Vec::new(),
         }
     }
@@ -127,6 +135,9 @@ impl Tachos {
         input.teeth_to_turn = input.teeth_to_turn.checked_sub(1).unwrap_or_else(|| {
             // Beyond any speed that the module measures turns are lost, and the tracker doubts the gap.
             _ = input.turns.push(tick);
+            if let Some(last_turn) = input.last_turn.replace(tick) {
+                input.deadline = tick.saturating_add(tick.saturating_sub(last_turn).saturating_mul(MISSED_TURNS));
+            }
             settings.teeth - 1
         });
     }
@@ -142,38 +153,25 @@ impl Tachos {
             input.end_cycle(tick_at(end), has_failed(channel));
         }
         let shaft = |tacho: Tacho| {
-            let input = &self.0[tacho.index()];
+            let input = Some(&self.0[tacho.index()]).filter(|input| tick_at(end) <= input.deadline)?;
             Some(Shaft { tacho, speed_rpm: input.speed_rpm?, has_mark: input.settings?.teeth == 1 })
         };
         let (first, second) = (shaft(Tacho::of::<1>()), shaft(Tacho::of::<2>()));
         match registers.get(System.sync_mode()) {
             SyncMode::Tacho1 => first,
             SyncMode::Tacho2 => second,
-            // A tachometer whose wire has just broken reads ever slower for a minute before it says "stopped".
-            SyncMode::FailOver if second.is_some() && self.is_overdue(first, end) => second,
             SyncMode::FailOver => first.or(second),
             _ => None,
         }
-    }
-
-    /// Whether the first tachometer has had no pulse for several of the turns that the second measures.
-    fn is_overdue(&self, first: Option<Shaft>, end: u64) -> bool {
-        const MISSED_TURNS: f32 = 3.0;
-        let [main, reserve] = &self.0;
-        let (Some(_), Some(speed_rpm)) = (first, reserve.speed_rpm) else { return true };
-        let silent_ticks = tick_at(end).saturating_sub(main.turns.last().copied().unwrap_or(0));
-        silent_ticks as f32 / TIMER_HZ as f32 > MISSED_TURNS * 60.0 / speed_rpm
     }
 
     pub(super) fn turns(&self, shaft: Option<Shaft>) -> &[u64] {
         shaft.map_or(&[], |shaft| &self.0[shaft.tacho.index()].turns)
     }
 
-    /// Keeps the newest turn whatever its age: it tells how long the input has been silent.
     pub(super) fn drop_turns_before(&mut self, frame: u64) {
         for input in &mut self.0 {
-            let newest = input.turns.last().copied();
-            input.turns.retain(|&tick| tick >= tick_at(frame) || Some(tick) == newest);
+            input.turns.retain(|&tick| tick >= tick_at(frame));
         }
     }
 
