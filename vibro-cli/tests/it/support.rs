@@ -13,7 +13,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 /// Ends a test that would otherwise hang. It measures nothing.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_mins(2);
 
 /// `vibro` with the words of `line`; add arguments that may hold spaces with `arg`.
 pub(crate) fn vibro(line: &str) -> Command {
@@ -104,8 +104,8 @@ impl Sim {
         let mut sim = Self { child, device, link, messages: String::new(), _scratch: scratch };
         loop {
             match lines.next() {
-                Some(line) if line == "ready" => break,
-                Some(line) => sim.messages += &(line + "\n"),
+                Some(text) if text == "ready" => break,
+                Some(text) => sim.messages += &(text + "\n"),
                 None => panic!("the simulator ended: {}", sim.messages),
             }
         }
