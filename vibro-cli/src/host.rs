@@ -1,6 +1,8 @@
 //! A module at the far end of a link, whatever its kind.
 
+pub(crate) mod change;
 mod cm4810;
+pub(crate) mod dialogue;
 pub(crate) mod panel;
 mod vib8;
 mod vibrobit;
@@ -15,11 +17,13 @@ use vibrobit_regs::table::{Map, Role};
 use vibrobit_regs::{Device as _, cm4810::Cm4810, mk11::Mk11, mk22::Mk22, mk32::Mk32, vib8::Vib8};
 
 use self::panel::Panel;
+pub(crate) use self::vibrobit::calibrate::Calibration;
 use crate::device::Device;
+use crate::output::Usage;
 use crate::{link, values};
 
 /// What the commands need of a device. Its errors carry the link's advice; its notes are sentences for stderr.
-pub(crate) trait Host {
+pub(crate) trait Host: Send {
     /// The bytes of `fields`, each of which has a read address.
     fn read(&mut self, fields: &[Field]) -> Result<Settings>;
 
@@ -46,6 +50,11 @@ pub(crate) trait Host {
 
     /// Downloads from `channel`, counted from 1. `kind` is one of [`Device::capture_kinds`].
     fn capture(&mut self, channel: u8, kind: &str) -> Result<Capture>;
+
+    /// Leads the user through a calibration.
+    fn calibrate(&mut self, _request: &Calibration) -> Result<()> {
+        Err(Usage("only the manuals of the Vibrobit modules give a procedure of calibration".into()).into())
+    }
 
     /// What the front panel shows now. Settings that it needs are best kept between calls.
     fn panel(&mut self) -> Result<Panel>;
@@ -109,10 +118,9 @@ pub(crate) enum Axis {
     },
 }
 
-/// DEVICE and LINK.
+/// LINK, and what some devices need besides. It sets a heading in the help, so it comes last among a command's arguments.
 #[derive(Debug, clap::Args)]
-pub(crate) struct Target {
-    pub(crate) device: Device,
+pub(crate) struct Route {
     #[command(flatten)]
     pub(crate) link: link::Args,
     #[command(flatten)]
@@ -121,10 +129,10 @@ pub(crate) struct Target {
     cm4810: cm4810::Args,
 }
 
-impl Target {
-    pub(crate) fn open(&self) -> Result<Box<dyn Host>> {
-        let (link, unit) = (self.link.open(self.device)?, self.link.unit());
-        match self.device {
+impl Route {
+    pub(crate) fn open(&self, device: Device) -> Result<Box<dyn Host>> {
+        let (link, unit) = (self.link.open(device)?, self.link.unit());
+        match device {
             Device::Mk11 => Ok(Box::new(vibrobit::Module::<Mk11>::new(link, unit))),
             Device::Mk22 => Ok(Box::new(vibrobit::Module::<Mk22>::new(link, unit))),
             Device::Mk32 => Ok(Box::new(vibrobit::Module::<Mk32>::new(link, unit))),

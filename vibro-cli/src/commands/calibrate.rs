@@ -1,8 +1,19 @@
 //! `vibro calibrate`.
 
-#[derive(Debug, clap::Args)]
-pub(crate) struct Args {}
+use miette::Result;
 
-pub(crate) fn run(_: &Args) -> miette::Result<()> {
-    miette::bail!("`vibro calibrate` is not built")
+use crate::device::Device;
+use crate::host::{Calibration, Route};
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    device: Device,
+    #[command(flatten)]
+    request: Calibration,
+    #[command(flatten)]
+    route: Route,
+}
+
+pub(crate) fn run(args: &Args) -> Result<()> {
+    args.route.open(args.device)?.calibrate(&args.request)
 }

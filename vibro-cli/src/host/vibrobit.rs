@@ -1,51 +1,138 @@
 //! The MK11, MK22 and MK32 behind the commands.
 
+pub(super) mod calibrate;
+mod kinds;
+mod panel;
+mod report;
+
+use std::io;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use miette::{Report, Result, bail};
-use vibro_devices::driver::{Plan, blocking::Driver};
+use miette::{Result, bail, miette};
+use vibro_devices::driver::blocking::Driver;
+use vibro_devices::driver::{Error, Plan};
 use vibro_devices::settings::{Field, Settings};
-use vibrobit_regs::Device;
+use vibro_devices::vibrobit::driver::{Mode, Relays, WriteConfig};
+use vibrobit_regs::Command;
+use vibrobit_regs::table::Role;
 use vibrobit_rtu::Unit;
 
+use self::calibrate::Calibration;
+use self::kinds::Kind;
 use super::{Capture, Host, Manner, Panel};
 use crate::link::Link;
 
-pub(super) struct Module<D>(Driver<D, Link>);
+pub(super) struct Module<D: Kind> {
+    driver: Driver<D, Link>,
+    seen: panel::Seen<D>,
+}
 
-impl<D: Device> Module<D> {
+impl<D: Kind> Module<D> {
     pub(super) fn new(link: Link, unit: Unit) -> Self {
-        Self(Driver::new(link, unit))
+        Self { driver: Driver::new(link, unit), seen: panel::Seen::new() }
+    }
+
+    /// Runs one of the driver's procedures, and explains its error.
+    fn run<T>(&mut self, procedure: impl FnOnce(&mut Driver<D, Link>) -> Result<T, Error<io::Error>>) -> Result<T> {
+        procedure(&mut self.driver).map_err(|error| self.explain(error))
+    }
+
+    /// Splits `settings` into the stored ones and those that only steer the module, which need no guard.
+    fn split(settings: &Settings) -> Result<(Settings, Settings)> {
+        if let Some((field, _)) = settings.iter().find(|(field, _)| D::MAP.area_at(field.address()).is_none()) {
+            bail!(help = "use `vibro capture`", "{field} is a command, not a setting");
+        }
+        let (mut stored, mut controls) = (settings.clone(), settings.clone());
+        stored.retain(|field, _| field.entry().role() != Role::Control);
+        controls.retain(|field, _| field.entry().role() == Role::Control);
+        Ok((stored, controls))
+    }
+
+    fn find_command(name: &str) -> Result<Command<D>> {
+        let entry = D::COMMANDS.named(name);
+        entry
+            .and_then(|entry| Command::find(entry.address(), entry.value()))
+            .ok_or_else(|| miette!("no command {name}"))
     }
 }
 
-impl<D: Device> Host for Module<D> {
+impl Manner {
+    fn mode(self) -> Mode {
+        match self {
+            Self { no_block: true, .. } => Mode::Live,
+            Self { no_save: true, .. } => Mode::Trial,
+            _ => Mode::Store,
+        }
+    }
+
+    fn write_config(self) -> WriteConfig<'static> {
+        WriteConfig::new().with_mode(self.mode()).with_force(self.force)
+    }
+}
+
+impl<D: Kind> Host for Module<D> {
     fn read(&mut self, fields: &[Field]) -> Result<Settings> {
-        self.0.read_fields(fields).map_err(|error| self.0.link().explain(Report::from_err(error)))
+        self.run(|driver| driver.read_fields(fields))
     }
 
-    fn rehearse(&mut self, _: &Plan, _: Manner) -> Result<Vec<String>> {
-        bail!("not built")
+    fn rehearse(&mut self, plan: &Plan, manner: Manner) -> Result<Vec<String>> {
+        let (stored, _) = Self::split(plan.wanted())?;
+        let outcome = self.run(|driver| driver.rehearse(&stored, manner.write_config()))?;
+        Ok(report::forecast(outcome, manner.mode(), &plan.changes()))
     }
 
-    fn apply(&mut self, _: &Settings, _: Manner, _: &AtomicBool) -> Result<Vec<String>> {
-        bail!("not built")
+    fn apply(&mut self, settings: &Settings, manner: Manner, interrupt: &AtomicBool) -> Result<Vec<String>> {
+        let (stored, controls) = Self::split(settings)?;
+        let mut notes = Vec::new();
+        if !stored.is_empty() {
+            let outcome = self.driver.apply(&stored, manner.write_config().with_interrupt(interrupt));
+            notes = Self::account(outcome.map_err(|error| self.explain_write(error))?, manner.mode());
+        }
+        if !controls.is_empty() {
+            self.run(|driver| driver.apply_unguarded(&controls))?;
+            notes.push("Set the control registers, which are not stored.".into());
+        }
+        Ok(notes)
     }
 
-    fn command(&mut self, _: &str) -> Result<Vec<String>> {
-        bail!("not built")
+    fn rehearse_command(&mut self, name: &str) -> Result<Vec<String>> {
+        let is_blocked = self.run(Driver::relays)? == Relays::Blocked;
+        let note = match name {
+            "block_logic" => "The module will protect nothing until its relays are freed.",
+            "unblock_logic" => "Any setpoint that has tripped will drive its relay at once.",
+            "reset" | "save_all" => "The relays will be blocked for the start-up time, and then go live.",
+            _ if Self::find_command(name)?.needs_block() && !is_blocked => "This command needs the relays blocked.",
+            _ => return Ok(Vec::new()),
+        };
+        Ok(vec![note.into()])
     }
 
-    fn capture(&mut self, _: u8, _: &str) -> Result<Capture> {
-        bail!("not built")
+    fn command(&mut self, name: &str) -> Result<Vec<String>> {
+        self.driver.command(Self::find_command(name)?).map_err(|error| self.explain_write(error))?;
+        Ok(vec![match name {
+            "block_logic" => format!("The relays are blocked until you run `{}`.", Self::command_line("unblock_logic")),
+            "unblock_logic" if self.driver.relays().is_ok_and(|relays| relays == Relays::Starting) => {
+                "The relays will go live when the start-up time ends.".into()
+            }
+            "unblock_logic" => "The relays are live.".into(),
+            _ => "Done.".into(),
+        }])
+    }
+
+    fn capture(&mut self, channel: u8, kind: &str) -> Result<Capture> {
+        D::capture(self, channel, kind)
+    }
+
+    fn calibrate(&mut self, request: &Calibration) -> Result<()> {
+        self.lead_through(request)
     }
 
     fn panel(&mut self) -> Result<Panel> {
-        bail!("not built")
+        self.read_panel()
     }
 
     fn cycle(&self) -> Duration {
-        Duration::from_millis(500)
+        D::CYCLE
     }
 }
