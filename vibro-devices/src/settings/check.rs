@@ -4,6 +4,8 @@ mod logic;
 mod mk11;
 mod mk22;
 mod mk32;
+#[cfg(feature = "vib8")]
+mod vib8;
 
 use alloc::format;
 use alloc::string::String;
@@ -76,6 +78,8 @@ pub fn check(settings: &Settings) -> Vec<Finding> {
     report.device(mk11::check);
     report.device(mk22::check);
     report.device(mk32::check);
+    #[cfg(feature = "vib8")]
+    report.device(vib8::check);
     report.findings.sort_by_key(|finding| (core::cmp::Reverse(finding.severity), finding.field));
     // The setpoints of an MK11 channel share one hysteresis.
     report.findings.dedup();
