@@ -1,6 +1,8 @@
 //! Settings as TOML files.
 
 mod problem;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use std::fs::File;

@@ -8,11 +8,11 @@ use core::fmt;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use vibrobit_regs::table::Map;
-use vibrobit_regs::{Device, cm4810, mk11, mk22, mk32};
+use vibrobit_regs::{Device, cm4810, mk11, mk22, mk32, vib8};
 
 use super::{FORMAT, Settings, Value};
 
-const MAPS: &[&Map] = &[mk11::Mk11::MAP, mk22::Mk22::MAP, mk32::Mk32::MAP, cm4810::Cm4810::MAP];
+const MAPS: &[&Map] = &[mk11::Mk11::MAP, mk22::Mk22::MAP, mk32::Mk32::MAP, vib8::Vib8::MAP, cm4810::Cm4810::MAP];
 
 impl Serialize for Settings {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
