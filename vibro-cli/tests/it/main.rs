@@ -16,5 +16,6 @@ mod scan;
 mod serve;
 mod settings_file;
 mod signal;
+mod sim;
 mod support;
 mod vib8;
