@@ -73,7 +73,7 @@ fn without_names_it_tells_when_an_output_came_on() {
     let settings = velocity_settings(&scratch, [4.5, 7.1]);
     let text = stdout(vibro("replay mk32 --input 1=sine:80Hz,rms=5mm/s --duration 2 --config").arg(settings));
     assert!(text.contains("1.00 s  outputs = output1\n"), "{text}");
-    assert!(text.lines().any(|line| line.starts_with("ch1.main_value") && line.ends_with("5.00")), "{text}");
+    assert!(text.lines().any(|line| line.starts_with("ch1.main_value") && line.ends_with(" 5")), "{text}");
 }
 
 #[test]
