@@ -73,7 +73,7 @@ pub(crate) fn parse(name: &str, text: &str, map: &'static Map) -> Result<Setting
     let source = Source::new(name, text);
     let table = DeTable::parse(text).map_err(|error| source.refuse([Problem::syntax(text, &error)]))?;
     let mut keys = Vec::new();
-    flatten("", table.get_ref(), &mut keys).map_err(|problem| source.refuse([problem]))?;
+    flatten(map, "", table.get_ref(), &mut keys).map_err(|problem| source.refuse([problem]))?;
     keys.sort_by_key(|key| key.name_at.start);
     take_header(&mut keys, map).map_err(|problem| source.refuse([problem]))?;
 
@@ -112,11 +112,13 @@ impl Key {
     }
 }
 
-fn flatten(prefix: &str, table: &DeTable<'_>, keys: &mut Vec<Key>) -> Result<(), Problem> {
+fn flatten(map: &Map, prefix: &str, table: &DeTable<'_>, keys: &mut Vec<Key>) -> Result<(), Problem> {
     for (key, item) in table {
         let name = format!("{prefix}{}", key.get_ref());
+        // `fault_mask = {}` must not pass for a group without members.
+        let is_group = |it: &DeTable<'_>| literal::raw(it).is_none() && !(it.is_empty() && map.find(&name).is_some());
         match item.get_ref() {
-            DeValue::Table(group) if literal::raw(group).is_none() => flatten(&format!("{name}."), group, keys)?,
+            DeValue::Table(group) if is_group(group) => flatten(map, &format!("{name}."), group, keys)?,
             value => {
                 let refusal = |what| Problem::new(format_args!("{name}: no register can hold {what}"), item.span());
                 let value = literal::from_toml(value).map_err(refusal)?;

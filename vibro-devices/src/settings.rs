@@ -44,6 +44,9 @@ pub use value::Value;
 /// The version of the layout of settings files: their key `format`.
 pub const FORMAT: i64 = 1;
 
+/// More would bury the first, and each unknown name costs a search of the whole table.
+const MAX_ERRORS: usize = 10;
+
 /// Values for some of the registers of one module, byte for byte as the module holds them.
 ///
 /// With the feature `serde` it is a map of `format`, `device` and register names, for any self-describing format.
@@ -93,20 +96,26 @@ impl Settings {
 
     /// The settings that a file gives as names and values, in any order.
     ///
-    /// Each name must be that of a [`stored`] register, and come once. Each error has the index of its pair.
+    /// Each name must be that of a [`stored`] register, and come once. Each error has the index of its pair,
+    /// and the search ends with the tenth.
     pub fn from_values(map: &'static Map, values: &[(String, Value)]) -> Result<Self, Vec<(usize, Error)>> {
         // A dump has thousands of names, too many to search the table for each.
         let by_name: BTreeMap<_, _> = stored(map).map(|field| (field.name(), field)).collect();
         let find = |name: &str| by_name.get(&name.to_lowercase()).map_or_else(|| Field::find(map, name), |f| Ok(*f));
-        let mut found: Vec<_> = values.iter().map(|(name, value)| (find(name), value)).enumerate().collect();
-        // The numbers in a formula take constants that it does not name, whatever the file has in those.
-        found.sort_by_key(|(_, (field, _))| field.as_ref().is_ok_and(|field| field.meaning() == Meaning::Formula));
-
-        let mut settings = Self::new(map);
-        let assign = |(index, (field, value)): (usize, (Result<Field, Error>, &Value))| {
-            field.and_then(|field| settings.assign_once(field, value)).err().map(|error| (index, error))
-        };
-        let mut errors: Vec<_> = found.into_iter().filter_map(assign).collect();
+        let (mut settings, mut errors, mut formulas) = (Self::new(map), Vec::new(), Vec::new());
+        for (index, (name, value)) in values.iter().enumerate() {
+            match find(name) {
+                _ if errors.len() == MAX_ERRORS => break,
+                // The numbers in a formula take constants that it does not name, whatever the file has in those.
+                Ok(field) if field.meaning() == Meaning::Formula => formulas.push((index, field, value)),
+                field => {
+                    errors.extend(field.and_then(|it| settings.assign_once(it, value)).err().map(|it| (index, it)))
+                }
+            }
+        }
+        let room = MAX_ERRORS - errors.len();
+        let assign = |(index, field, value)| Some((index, settings.assign_once(field, value).err()?));
+        errors.extend(formulas.into_iter().filter_map(assign).take(room));
         errors.sort_by_key(|&(index, _)| index);
         if errors.is_empty() { Ok(settings) } else { Err(errors) }
     }

@@ -2,15 +2,14 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::Arc;
 
-use miette::{Diagnostic, NamedSource, Report, SourceSpan};
+use miette::{LabeledSpan, MietteDiagnostic, NamedSource, Report};
 
 use crate::output::printable;
 use crate::values::hint;
 
-/// More would bury the first.
-const MAX_SHOWN: usize = 10;
+/// A value of more lines is not quoted.
+const MAX_LINES: usize = 20;
 
 /// A longer line is not quoted, and a longer message is cut.
 const MAX_WIDTH: usize = 1000;
@@ -42,20 +41,6 @@ impl Problem {
     }
 }
 
-#[derive(Debug, Diagnostic, thiserror::Error)]
-#[error("{message}")]
-struct Shown {
-    message: String,
-    #[source_code]
-    source_code: Arc<NamedSource<String>>,
-    #[label]
-    at: Option<SourceSpan>,
-    #[help]
-    help: Option<String>,
-    #[related]
-    others: Vec<Self>,
-}
-
 /// The text of a file, with its name.
 pub(super) struct Source<'a> {
     name: &'a str,
@@ -73,26 +58,32 @@ impl<'a> Source<'a> {
         self.line_ends.partition_point(|&end| end < offset) + 1
     }
 
-    /// One error for all of `problems`. Only those that are shown are taken from the iterator.
-    pub(super) fn refuse(&self, problems: impl IntoIterator<Item = Problem, IntoIter: ExactSizeIterator>) -> Report {
-        let problems = problems.into_iter();
-        let hidden = problems.len().saturating_sub(MAX_SHOWN);
-        let source_code = Arc::new(NamedSource::new(self.name, hint::quotable(self.text)));
-        let plain = |message| Shown { message, source_code: source_code.clone(), at: None, help: None, others: vec![] };
-        let located = |Problem { message, at, help }| {
-            let message = format!("{}, line {}: {message}", self.name, self.line(at.start));
-            Shown { at: self.is_quotable(&at).then(|| at.into()), help, ..plain(message) }
-        };
-        let rest = (hidden > 0).then(|| plain(format!("and {hidden} more")));
-        let mut shown = problems.take(MAX_SHOWN).map(located).chain(rest);
-        let first = shown.next().unwrap_or_else(|| plain(format!("cannot read {}", self.name)));
-        Shown { others: shown.collect(), ..first }.into()
+    /// One error for all of `problems`: the first is its message, and the others are notes beside their lines.
+    pub(super) fn refuse(&self, problems: impl IntoIterator<Item = Problem>) -> Report {
+        let mut error = MietteDiagnostic::new(format!("cannot read {}", self.name));
+        for (index, Problem { message, at, help }) in problems.into_iter().enumerate() {
+            let note = if index == 0 {
+                error.message = format!("{}, line {}: {message}", self.name, self.line(at.start));
+                error.help = help;
+                None
+            } else {
+                Some(format!(
+                    "line {}: {message}{}",
+                    self.line(at.start),
+                    help.map_or(String::new(), |it| format!("; {it}"))
+                ))
+            };
+            if self.is_quotable(&at) {
+                error = error.and_label(LabeledSpan::new_with_span(note, at));
+            }
+        }
+        Report::new(error).with_source_code(NamedSource::new(self.name, hint::quotable(self.text)))
     }
 
     /// Whether the lines around `at` are of a size to print.
     fn is_quotable(&self, at: &Range<usize>) -> bool {
         let (first, last) = (self.line(at.start), self.line(at.end));
         let mut around = self.text.lines().take(last + 1).skip(first.saturating_sub(2));
-        !self.text.is_empty() && last - first < MAX_SHOWN && around.all(|line| line.len() <= MAX_WIDTH)
+        !self.text.is_empty() && last - first < MAX_LINES && around.all(|line| line.len() <= MAX_WIDTH)
     }
 }

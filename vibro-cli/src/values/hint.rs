@@ -28,7 +28,10 @@ pub(crate) fn did_you_mean(typed: &str, candidates: impl IntoIterator<Item = imp
 pub(crate) fn for_error(map: &'static Map, error: &Error) -> Option<String> {
     let listed = || format!("`vibro regs {}` lists the registers", map.name());
     match error {
-        Error::UnknownName(name) => did_you_mean(name, map.entries().map(|it| it.name())).or_else(|| Some(listed())),
+        Error::UnknownName(name) => {
+            let nearest = || did_you_mean(name, map.entries().map(|entry| entry.name()));
+            numbering(map, name).or_else(nearest).or_else(|| Some(listed()))
+        }
         Error::UnknownLabel { labels, found } => did_you_mean(found.trim_matches('"'), labels.iter().map(Label::name)),
         Error::Range { min, max, .. } => Some(format!("give a value from {min} to {max}")),
         Error::Kind { found, .. } if found.trim_matches('"').replacen(',', ".", 1).parse::<f32>().is_ok() => {
@@ -37,6 +40,14 @@ pub(crate) fn for_error(map: &'static Map, error: &Error) -> Option<String> {
         Error::NotStored(_) => Some(format!("remove it; {}", listed())),
         _ => None,
     }
+}
+
+/// The first and the last of the names that differ from `typed` in their numbers alone.
+fn numbering(map: &Map, typed: &str) -> Option<String> {
+    let letters = |name: &str| name.to_lowercase().replace(|character: char| character.is_ascii_digit(), "");
+    let typed = letters(typed);
+    let mut alike = map.entries().map(|entry| entry.name()).filter(|name| letters(name) == typed);
+    Some(format!("these go from `{}` to `{}`", alike.next()?, alike.last()?))
 }
 
 /// The names that the logic in `field` may use.
