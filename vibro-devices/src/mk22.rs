@@ -1,4 +1,6 @@
 //! Vibrobit 300.
 
-pub mod driver;
+mod driver;
 pub mod model;
+
+pub use driver::{Driver, blocking};

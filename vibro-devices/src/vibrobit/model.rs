@@ -2,12 +2,18 @@
 
 pub(crate) mod analog;
 pub(crate) mod behaviour;
+#[cfg(any(feature = "mk11", feature = "mk22"))]
+pub(crate) mod board;
 mod can;
 mod commands;
+#[cfg(any(feature = "mk11", feature = "mk22"))]
+pub(crate) mod menu;
 mod panel;
 mod port;
 pub(crate) mod shared;
 mod stored;
+#[cfg(any(feature = "mk11", feature = "mk22"))]
+pub(crate) mod watch;
 
 use core::time::Duration;
 
@@ -15,6 +21,8 @@ use embedded_storage::Storage;
 use vibrobit_regs::{Device, Image};
 
 pub use can::CanConfig;
+#[cfg(any(feature = "mk11", feature = "mk22"))]
+pub use menu::{Button, Led, Panel};
 pub use panel::{OkLed, Readout};
 pub use port::{Port, PortId};
 

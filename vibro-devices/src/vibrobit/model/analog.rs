@@ -1,14 +1,16 @@
 //! Calibration lines and current outputs.
 
+#[cfg(any(feature = "mk22", feature = "mk32"))]
 use core::time::Duration;
 
 use dsp_core::calibration::Line;
 
 const DAC_MAX: f32 = 4095.0;
+#[cfg(any(feature = "mk22", feature = "mk32"))]
 const DIRECT_DAC_LIFETIME: Duration = Duration::from_secs(30);
 
 /// The two points at which the manuals calibrate a range that ends at `max`.
-#[allow(dead_code, reason = "the MK11 has a register for the lower point")]
+#[cfg(any(feature = "mk22", feature = "mk32"))]
 pub(crate) fn calibration_points(max: f32) -> [f32; 2] {
     [0.2 * max, max]
 }
@@ -16,6 +18,13 @@ pub(crate) fn calibration_points(max: f32) -> [f32; 2] {
 /// The line through two points. If either pair has equal ends it gives zero for everything, as the manuals demand.
 pub(crate) fn line(from: [f32; 2], to: [f32; 2]) -> Line {
     if to[0] == to[1] { Line::default() } else { Line::mapping(from, to).unwrap_or_default() }
+}
+
+/// An AC level. A calibration line misses the origin by a little; a level is never negative, and nothing reads as nothing.
+#[cfg(feature = "mk22")]
+pub(crate) fn level(line: Line, codes: f32) -> f32 {
+    let value = line.at(codes);
+    if codes == 0.0 || value < 0.0 { 0.0 } else { value }
 }
 
 /// The coefficients of a current output, as of their last recalculation.
@@ -45,13 +54,13 @@ impl CurrentOutput {
 
 /// Ends the direct control of a DAC that a technician has forgotten.
 #[derive(Clone, Copy, Debug)]
-#[allow(dead_code, reason = "the MK11 has a calibration mode instead")]
+#[cfg(any(feature = "mk22", feature = "mk32"))]
 pub(crate) struct DirectDac {
     code: u16,
     unchanged: Duration,
 }
 
-#[allow(dead_code, reason = "as above")]
+#[cfg(any(feature = "mk22", feature = "mk32"))]
 impl DirectDac {
     pub(crate) const OFF: Self = Self { code: 0, unchanged: Duration::ZERO };
 

@@ -1,6 +1,7 @@
 //! What the front panel shows.
 
 use core::fmt;
+use core::ops::RangeInclusive;
 
 use vibrobit_regs::vibrobit::DisplayFormat;
 
@@ -41,14 +42,25 @@ pub struct Readout {
 
 impl Readout {
     pub(crate) fn new(value: f32, format: DisplayFormat) -> Self {
+        let (decimals, digits, range) = Self::scaled(value, format);
+        Self { digits: (!value.is_nan()).then(|| digits.clamp(*range.start(), *range.end()) as i16), decimals }
+    }
+
+    #[cfg(feature = "mk22")]
+    pub(crate) fn fits(value: f32, format: DisplayFormat) -> bool {
+        let (_, digits, range) = Self::scaled(value, format);
+        range.contains(&digits)
+    }
+
+    /// The decimals of `format`, the value without its point, and what the display has room for.
+    fn scaled(value: f32, format: DisplayFormat) -> (u8, f32, RangeInclusive<f32>) {
         let (decimals, scale, lowest) = match format {
             DisplayFormat::ThreeDecimals => (3, 1000.0, 0.0),
             DisplayFormat::TwoDecimals => (2, 100.0, -999.0),
             DisplayFormat::OneDecimal => (1, 10.0, -999.0),
             _ => (0, 1.0, -999.0),
         };
-        let digits = (!value.is_nan()).then(|| libm::roundf(value * scale).clamp(lowest, 9999.0) as i16);
-        Self { digits, decimals }
+        (decimals, libm::roundf(value * scale), lowest..=9999.0)
     }
 
     /// The number without its point, from -999 to 9999; `None` for what is not a number, shown as dashes.
