@@ -1,10 +1,10 @@
 //! A module at the far end of a link, whatever its kind.
 
 pub(crate) mod change;
-mod cm4810;
+pub(crate) mod cm4810;
 pub(crate) mod dialogue;
 pub(crate) mod panel;
-mod vib8;
+pub(crate) mod vib8;
 mod vibrobit;
 
 use std::sync::atomic::AtomicBool;

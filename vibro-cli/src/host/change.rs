@@ -27,7 +27,7 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 pub(crate) fn carry_out(host: &mut dyn Host, plan: &Plan, manner: Manner, consent: Consent) -> Result<()> {
     let changes = plan.changes();
     if plan.wanted().is_empty() || changes.is_empty() && !manner.force {
-        output::note("Nothing to change: the module has these values.");
+        output::note("Nothing to change: the module has these values. If they may not be stored yet, add --force.");
         return Ok(());
     }
     lines(plan.current(), &changes).into_iter().for_each(output::note);

@@ -109,7 +109,10 @@ impl<D: Kind> Host for Module<D> {
     }
 
     fn command(&mut self, name: &str) -> Result<Vec<String>> {
-        self.driver.command(Self::find_command(name)?).map_err(|error| self.explain_write(error))?;
+        if let Err(error) = self.driver.command(Self::find_command(name)?) {
+            let relays_blocked = error.relays_blocked();
+            return Err(Self::with_state(&self.explain(error.into_cause()), None, relays_blocked));
+        }
         Ok(vec![match name {
             "block_logic" => format!("The relays are blocked until you run `{}`.", Self::command_line("unblock_logic")),
             "unblock_logic" if self.driver.relays().is_ok_and(|relays| relays == Relays::Starting) => {

@@ -168,6 +168,6 @@ impl<D: Kind> Module<D> {
 
     /// Frees the relays after `cause` has ended a calibration that wrote nothing.
     fn give_up(&mut self, cause: &Report) -> Report {
-        Self::with_state(cause, Left::Untouched, self.driver.release().is_err())
+        Self::with_state(cause, Some(Left::Untouched), self.driver.release().is_err())
     }
 }

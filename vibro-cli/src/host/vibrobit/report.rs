@@ -83,18 +83,18 @@ impl<D: Kind> Module<D> {
     pub(super) fn explain_write(&mut self, error: WriteError<io::Error>) -> Report {
         let (left, relays_blocked) = (error.left(), error.relays_blocked());
         let cause = self.explain(error.into_cause());
-        Self::with_state(&cause, left, relays_blocked)
+        Self::with_state(&cause, Some(left), relays_blocked)
     }
 
     /// `cause`, with the state in which it leaves the module. Blocked relays come before all else.
-    pub(super) fn with_state(cause: &Report, left: Left, relays_blocked: bool) -> Report {
-        let mut message = format!("{cause}\n{left}");
+    pub(super) fn with_state(cause: &Report, left: Option<Left>, relays_blocked: bool) -> Report {
+        let mut message = left.map_or_else(|| cause.to_string(), |left| format!("{cause}\n{left}"));
         if relays_blocked {
             let command = Self::command_line("unblock_logic");
             message =
                 format!("the relays are still blocked, as far as is known: free them with `{command}`\n{message}");
         }
-        let remedy = match left {
+        let remedy = match left.unwrap_or(Left::Untouched) {
             Left::Mixed => Some("repeat the change with --force, or reset the module to go back to the old settings"),
             Left::MixedAndStored => Some("repeat the change with --force"),
             Left::RestartUnconfirmed => {
