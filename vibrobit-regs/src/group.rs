@@ -68,6 +68,17 @@ impl Shape {
         steps.rfind(|(step, _)| step.count > 0).map_or((0, 0), |(step, index)| (index, step.first + index))
     }
 
+    /// Whether the group at `position` lies past the labelled ones of a step that has some.
+    pub(crate) const fn is_spare(&self, position: Position) -> bool {
+        let (mut is_spare, mut depth) = (false, 0);
+        while depth < self.depth {
+            let labelled = self.steps[depth].labels.len();
+            is_spare |= labelled > 0 && position.0[depth] as usize >= labelled;
+            depth += 1;
+        }
+        is_spare
+    }
+
     /// How far the group at `position` lies from the first, given a stride for each numbered step.
     #[inline]
     pub(crate) const fn offset(&self, position: Position, strides: &[u16]) -> u16 {

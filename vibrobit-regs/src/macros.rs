@@ -122,6 +122,7 @@ macro_rules! flags {
 /// - `Calibration in Channel = calibration;` is part of another: `channel.calibration()`.
 /// - `Zone in Channel = zone 0..=3;` is both: `Zone::of::<0>(channel)`.
 /// - `Level in Channel = level 0..=2 as ["low", "high"];` has names for its first few: `ch1.low` but `ch1.level2`.
+///   The others are spare, and their results count as details.
 macro_rules! groups {
     ($(
         $(#[$doc:meta])* $group:ident $(in $parent:ident)? = $name:ident

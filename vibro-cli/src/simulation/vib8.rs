@@ -1,11 +1,148 @@
-//! The simulation.
+//! A VIB-8 with ideal accelerometers.
 
-use super::{Setup, Started};
+use miette::{IntoDiagnostic, Result, WrapErr};
+use vibro_devices::model::StorageError;
+use vibro_devices::settings::Field;
+use vibro_devices::vib8::default_settings;
+use vibro_devices::vib8::model::{self, ADC_RATE_HZ, Config, SCAN_SAMPLES, WAVEFORM_MEMORY_SAMPLES};
+use vibrobit_regs::vib8::{Channel, Channels, Rs485, Vib8};
+use vibrobit_rtu::server::{self, Handler};
+use vibrobit_rtu::{Dialect, rtu};
 
-pub(super) fn start(_: &Setup<'_>) -> miette::Result<Started> {
-    miette::bail!("this simulation is not built")
+use super::wiring::Terminal;
+use super::{Setup, Simulation, Started, State};
+use crate::host::Reading;
+use crate::host::vib8::expect_low_word_first;
+use crate::output;
+use crate::recording::Unit;
+use crate::serve::{Port, Served};
+use crate::signal::{Sensor, Signals};
+
+pub(super) use crate::host::vib8::Words as Args;
+
+type Model = model::Model<State, Vec<i32>>;
+
+/// A twentieth of a second, which divides a scan.
+const STEP_SAMPLES: usize = 5000;
+const BIAS_V: f64 = 10.0;
+
+pub(super) fn start(setup: &Setup<'_>) -> Result<Started> {
+    expect_low_word_first(setup.dialect.word_order())?;
+    let Args { commit_word, reboot_words } = setup.args.vib8;
+    let config = commit_word.map_or(Config::new(), |word| Config::new().with_commit_word(word));
+    let config = reboot_words.map_or(config, |words| config.with_reboot_words(words));
+    let signals = setup.signals(Channel::COUNT, 0)?;
+    let model = power_up(setup, config, &signals)?;
+
+    let volts_per_code = f64::from(config.volts_per_code());
+    let range_v = volts_per_code * f64::from(dsp_core::filter::FULL_SCALE);
+    let mut terminals = Vec::new();
+    for channel in Channel::all() {
+        let volts_per_g = f64::from(model.image().get(channel.sensitivity())) / 1000.0;
+        let sensitivity = Some((volts_per_g, Unit::G));
+        let sensor = Sensor { terminal: Unit::V, bias: BIAS_V, sensitivity, volts_per_ma: None };
+        let (number, is_scanned) =
+            (channel.number().into(), model.image().get(Vib8.channels()).contains(channel.into()));
+        if signals.has_input(number) && !is_scanned {
+            output::warning(format_args!("channel {number} has an input, but the setting channels leaves it out"));
+        }
+        let stream = signals.stream(number, ADC_RATE_HZ.into(), &sensor)?;
+        terminals.push((Terminal::new(number, stream, -range_v..=range_v), signals.has_input(number)));
+    }
+    let bench =
+        Bench { model, terminals, codes_per_volt: volts_per_code.recip(), codes: Vec::new(), samples: 0, scans: 0 };
+    Ok((Box::new(bench), signals.duration_s()))
 }
 
-#[derive(Debug, clap::Args)]
-#[group(skip)]
-pub(super) struct Args {}
+fn power_up(setup: &Setup<'_>, config: Config, signals: &Signals) -> Result<Model> {
+    let model = Model::new(config, setup.state.clone(), vec![0; WAVEFORM_MEMORY_SAMPLES]);
+    if !setup.state.is_blank() {
+        let loaded = if let Err(model::Error::Storage(error)) = model { Err(error) } else { Ok(()) };
+        setup.state.report(loaded, setup.args.config.is_some())?;
+        let model = model.into_diagnostic()?;
+        if let Some(error @ StorageError::Damaged(_)) = model.load_error() {
+            output::warning(format_args!("--state: {error}, so the module has its defaults and is unit 192"));
+        }
+        return Ok(model);
+    }
+
+    // Each channel takes ten seconds, so unless the settings choose, only those in use are scanned.
+    let is_used = |channel: &Channel| {
+        let prefix = format!("{channel}.");
+        signals.has_input(channel.number().into())
+            || setup.settings.iter().any(|(it, _)| it.name().starts_with(&prefix))
+    };
+    let used: Channels = Channel::all().filter(is_used).map(Channels::from).collect();
+    let (mut model, mut image) = (model.into_diagnostic()?, default_settings());
+    if !used.is_empty() {
+        image.set(Vib8.channels(), used);
+    }
+    image.set(Rs485.unit(), 1);
+    setup.settings.apply_to(&mut image).into_diagnostic()?;
+    model.configure(&image).into_diagnostic().wrap_err("a VIB-8 cannot work with these settings")?;
+    model.reboot();
+    Ok(model)
+}
+
+struct Bench {
+    model: Model,
+    /// Each with whether it has an input.
+    terminals: Vec<(Terminal, bool)>,
+    codes_per_volt: f64,
+    codes: Vec<i32>,
+    samples: u64,
+    scans: u64,
+}
+
+impl Simulation for Bench {
+    fn step(&mut self) -> Result<()> {
+        let time_s = self.time_s();
+        self.codes.resize(STEP_SAMPLES, 0);
+        for (channel, (terminal, has_input)) in Channel::all().zip(&mut self.terminals) {
+            if self.model.channel() == Some(channel) {
+                for (code, volts) in self.codes.iter_mut().zip(terminal.take(STEP_SAMPLES, time_s)?) {
+                    *code = (volts * self.codes_per_volt).round() as i32;
+                }
+            } else if *has_input {
+                // The machine runs on while the module listens elsewhere.
+                terminal.take(STEP_SAMPLES, time_s)?;
+            }
+        }
+        self.samples += self.model.handle_samples(&self.codes) as u64;
+        self.scans += u64::from(self.model.samples_left() == SCAN_SAMPLES);
+        Ok(())
+    }
+
+    fn time_s(&self) -> f64 {
+        self.samples as f64 / f64::from(ADC_RATE_HZ)
+    }
+
+    fn cycles(&self) -> u64 {
+        self.scans
+    }
+
+    fn reading(&mut self, field: Field) -> Option<Reading> {
+        let mut bytes = vec![0; field.bytes()];
+        self.model.read_holding(field.address().0, &mut bytes).ok().map(|()| Reading::new(field, &bytes))
+    }
+}
+
+impl Served for Bench {
+    fn serial_ports(&self) -> usize {
+        1
+    }
+
+    fn config(&self, port: Port) -> Option<server::Config> {
+        match port {
+            Port::Serial(_) => self.model.rs485(),
+            // Ethernet cannot be switched off, and only the dialect matters to it.
+            Port::Tcp => {
+                Some(server::Config::new(vibrobit_rtu::Unit::new(1), Dialect::MODBUS, rtu::Line::new(115_200)))
+            }
+        }
+    }
+
+    fn with_handler(&mut self, _: Port, serve: &mut dyn FnMut(&mut dyn Handler)) {
+        serve(&mut self.model);
+    }
+}

@@ -195,7 +195,8 @@ impl Entry {
 
     /// What it is for.
     pub const fn role(&self) -> Role {
-        if self.block.mirror_name.is_some() { Role::Detail } else { self.row.role }
+        let is_spare_result = matches!(self.row.role, Role::Result) && self.block.shape.is_spare(self.position);
+        if is_spare_result || self.block.mirror_name.is_some() { Role::Detail } else { self.row.role }
     }
 
     /// One line about it.

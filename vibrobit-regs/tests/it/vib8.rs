@@ -48,6 +48,12 @@ fn the_settings_in_force_are_a_read_only_copy() {
 }
 
 #[test]
+fn only_the_two_named_measurements_are_polled() {
+    let roles: Vec<Role> = Measurement::all(CH2).map(|measurement| measurement.value().entry().role()).collect();
+    assert_eq!(roles[..3], [Role::Result, Role::Result, Role::Detail]);
+}
+
+#[test]
 fn strings_and_addresses_start_in_the_low_byte() {
     let mut image = Image::<Vib8>::new();
     image.set(Identity.name(), Text::new("VIB8").unwrap());
