@@ -53,7 +53,8 @@ fn main() -> Result<(), Box<dyn Error>> {
 /// The module has no clock and its numbers start again with each reboot, so the name begins with our own time.
 fn save(folder: &Path, info: &WaveformInfo, codes: &[i32]) -> Result<PathBuf, Box<dyn Error>> {
     let now_s = SystemTime::UNIX_EPOCH.elapsed()?.as_secs();
-    let cause = if info.events == 0 { "timer".into() } else { format!("events-{:08x}", info.events) };
+    let events: Vec<String> = info.events.members().map(|event| event.to_string()).collect();
+    let cause = if events.is_empty() { "timer".into() } else { events.join("-") };
     let path = folder.join(format!("{now_s}-{}-{}-{cause}.wav", info.id.channel, info.id.number));
 
     let (sample_rate, sample_format) = (info.rate_hz as u32, hound::SampleFormat::Float);

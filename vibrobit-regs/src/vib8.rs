@@ -21,7 +21,7 @@ mod settings;
 mod values;
 
 pub use values::{
-    AlarmCondition, ChannelStatus, Channels, EventFlags, MeasurementFlags, Mode, Parity, Quantity, Scaled,
+    AlarmCondition, ChannelStatus, Channels, EventFlags, Events, MeasurementFlags, Mode, Parity, Quantity, Scaled,
 };
 
 use crate::table::Role::{Buffer, Control, Detail, Identity as Id, Result, Setting};

@@ -232,7 +232,7 @@ impl Host for Module {
             notes.push(outcome(self.run(|driver| driver.configure(&stored, word))?));
             ensure!(
                 word.is_some() || self.args.stage_only,
-                help = format!("give --commit-word ({ASK_THE_VENDOR}), or --stage-only if this is all that you want"),
+                help = format!("pass --stage-only if that will do, or else --commit-word: {ASK_THE_VENDOR}"),
                 "the settings are staged but not in force: they cannot be committed without the commit word"
             );
         }
@@ -279,8 +279,7 @@ impl Host for Module {
         bar.finish_and_clear();
         downloaded?;
 
-        let events: Vec<String> =
-            (0..32).filter(|bit| info.events >> bit & 1 == 1).map(|bit| format!("event{bit}")).collect();
+        let events: Vec<String> = info.events.members().map(|event| event.to_string()).collect();
         let cause = if events.is_empty() { "the timer".into() } else { events.join(", ") };
         output::note(format_args!("Read {}, saved by {cause}.", info.id));
         if info.state.status != ChannelStatus::Ok {

@@ -71,16 +71,17 @@ fn four_captures_at_once_over_tcp_and_rtu_get_their_own_channels() {
 }
 
 #[test]
-fn a_captured_waveform_analyses_as_the_signal_that_went_in() {
+fn a_captured_waveform_is_the_signal_that_went_in() {
     let scratch = Scratch::new();
     let sim = Sim::on_tcp("vib8", &["--speed", "20", "--input", "3=sine:160Hz,rms=0.5g"]);
     sim.read_until("ch3.waveform_count", |values| values["ch3.waveform_count"] != 0);
     assert!(stdout(sim.vibro("read").arg("ch3.velocity.value")).contains("mm/s"));
     messages(sim.vibro("capture").args(["--channel", "3", "--out", &scratch.path("3.wav")]));
     drop(sim);
-    let report = json_lines(vibro("analyze --json").arg(scratch.path("3.wav"))).remove(0);
-    assert_eq!((report["rate_hz"].as_f64(), &report["samples"]), (Some(10_000.0), &json!(10_000)));
-    assert_within(report["rms_g"].as_f64(), 0.5, 0.001);
+    let wav = hound::WavReader::open(scratch.path("3.wav")).unwrap();
+    assert_eq!((wav.spec().sample_rate, wav.len()), (10_000, 10_000));
+    let squares: f64 = wav.into_samples::<f32>().map(|in_g| f64::from(in_g.unwrap()).powi(2)).sum();
+    assert_within(Some((squares / 10_000.0).sqrt()), 0.5, 0.001);
 }
 
 #[test]

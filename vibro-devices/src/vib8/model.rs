@@ -10,7 +10,9 @@ mod scan;
 use core::fmt;
 
 use embedded_storage::Storage;
-use vibrobit_regs::vib8::{Channel, Channels, Ethernet, Identity, Measurement, Parity, Rs485, SETTINGS_WORDS, Vib8};
+use vibrobit_regs::vib8::{
+    Channel, Channels, Ethernet, Events, Identity, Measurement, Parity, Rs485, SETTINGS_WORDS, Vib8,
+};
 use vibrobit_regs::{Address, Encoding, Image, ReadWrite, Register, Text};
 use vibrobit_rtu::rtu::Line;
 use vibrobit_rtu::{Dialect, Unit, server};
@@ -208,7 +210,7 @@ impl<S: Storage, M: AsMut<[i32]>> Model<S, M> {
             put(&mut self.image, Address(CURRENT.0 + 32 * offset), &piece);
         }
         self.image.set(Vib8.reboot_needed(), Ports::of(&self.image) != self.ports);
-        self.image.set(Vib8.events(), 0);
+        self.image.set(Vib8.events(), Events::empty());
         (self.baselines, self.triggers) = Default::default();
         self.archive.clear(&mut self.image, self.config.first_waveform_id);
         Channel::all().for_each(|channel| judge::clear(&mut self.image, channel));

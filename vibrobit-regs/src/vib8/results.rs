@@ -1,8 +1,8 @@
 //! Sections 3.1.2 and 3.1.3: everything but the settings.
 
 use super::{
-    Channel, ChannelStatus, Identity, Measurement, MeasurementFlags, Mode, Quantity, SavedMeasurement, Scaled, Vib8,
-    Waveform,
+    Channel, ChannelStatus, Events, Identity, Measurement, MeasurementFlags, Mode, Quantity, SavedMeasurement, Scaled,
+    Vib8, Waveform,
 };
 use crate::Text;
 
@@ -20,7 +20,7 @@ registers! {
         98 last_write_error: u16, "LAST_WR_ERR", "Error code of the last write";
         1048 settings_id: u16, "ST_SET_UP_ID", "Counts the changes of settings since the module started";
         1049 supply_voltage: u16, "SVC_ADC_USUP", "Supply voltage", unit "10 mV";
-        1050 events: u32, "ST_EVENTS", "Bit N: event N is active", role Result;
+        1050 events: Events, "ST_EVENTS", "The events that are active", role Result;
         61455 reboot_needed: bool, "SETTINGS_UP_REBOOT_REQ", "Some stored settings wait for a reboot";
     }
     Channel at 0 by 1: ReadOnly, Result {
@@ -55,7 +55,7 @@ registers! {
         37124 rate: f32, "WF_INFO_FREQ", "Sampling rate", unit "Hz";
         37126 volts_per_code: f32, "WF_INFO_K_E", "Factor from a sample code to a voltage", unit "V";
         37128 acceleration_per_volt: f32, "WF_INFO_K_P", "Factor from a voltage to an acceleration", unit "m/s2/V";
-        37130 events: u32, "WF_INFO_EVENTS", "Bit N: event N saved it; none: the timer did";
+        37130 events: Events, "WF_INFO_EVENTS", "The events that saved it; none if the timer did";
         37152 status: ChannelStatus, "CH_STATUS", "State of the sensor when it was saved";
     }
     // WF_INFO_CHST, of type CHST

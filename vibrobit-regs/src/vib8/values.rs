@@ -1,6 +1,6 @@
 //! The codes and flags of section 3.1.
 
-use super::Channel;
+use super::{Channel, Event};
 use crate::table::Meaning;
 
 codes! {
@@ -67,6 +67,41 @@ flags! {
         CH7 = 6, "ch7", "Channel 7";
         CH8 = 7, "ch8", "Channel 8";
     }
+    /// A set of events.
+    Events: u32 {
+        EVENT0 = 0, "event0", "Event 0";
+        EVENT1 = 1, "event1", "Event 1";
+        EVENT2 = 2, "event2", "Event 2";
+        EVENT3 = 3, "event3", "Event 3";
+        EVENT4 = 4, "event4", "Event 4";
+        EVENT5 = 5, "event5", "Event 5";
+        EVENT6 = 6, "event6", "Event 6";
+        EVENT7 = 7, "event7", "Event 7";
+        EVENT8 = 8, "event8", "Event 8";
+        EVENT9 = 9, "event9", "Event 9";
+        EVENT10 = 10, "event10", "Event 10";
+        EVENT11 = 11, "event11", "Event 11";
+        EVENT12 = 12, "event12", "Event 12";
+        EVENT13 = 13, "event13", "Event 13";
+        EVENT14 = 14, "event14", "Event 14";
+        EVENT15 = 15, "event15", "Event 15";
+        EVENT16 = 16, "event16", "Event 16";
+        EVENT17 = 17, "event17", "Event 17";
+        EVENT18 = 18, "event18", "Event 18";
+        EVENT19 = 19, "event19", "Event 19";
+        EVENT20 = 20, "event20", "Event 20";
+        EVENT21 = 21, "event21", "Event 21";
+        EVENT22 = 22, "event22", "Event 22";
+        EVENT23 = 23, "event23", "Event 23";
+        EVENT24 = 24, "event24", "Event 24";
+        EVENT25 = 25, "event25", "Event 25";
+        EVENT26 = 26, "event26", "Event 26";
+        EVENT27 = 27, "event27", "Event 27";
+        EVENT28 = 28, "event28", "Event 28";
+        EVENT29 = 29, "event29", "Event 29";
+        EVENT30 = 30, "event30", "Event 30";
+        EVENT31 = 31, "event31", "Event 31";
+    }
 }
 
 impl Channels {
@@ -79,6 +114,19 @@ impl Channels {
 impl From<Channel> for Channels {
     fn from(channel: Channel) -> Self {
         Self(1 << channel.index())
+    }
+}
+
+impl Events {
+    /// The events in the set, in order.
+    pub fn members(self) -> impl Iterator<Item = Event> + Clone {
+        Event::all().filter(move |&event| self.contains(event.into()))
+    }
+}
+
+impl From<Event> for Events {
+    fn from(event: Event) -> Self {
+        Self(1 << event.index())
     }
 }
 

@@ -70,6 +70,6 @@ impl View {
         self.in_force.get(event.flags()).filter(|flags| flags.contains(EventFlags::VALID | EventFlags::ENABLED))?;
         let name = String::from_utf8_lossy(self.in_force.get(event.name())?.as_bytes()).into_owned();
         let name = if name.is_empty() { event.to_string() } else { name };
-        Some(Lamp { name, is_lit: self.status.events() >> event.index() & 1 == 1 })
+        Some(Lamp { name, is_lit: self.status.events().contains(event.into()) })
     }
 }

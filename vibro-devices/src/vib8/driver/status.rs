@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use vibrobit_regs::vib8::{CH1, Channel, Channels, Vib8};
+use vibrobit_regs::vib8::{CH1, Channel, Channels, Events, Vib8};
 use vibrobit_regs::{Encoding, ReadOnly, Register};
 use vibrobit_rtu::link::Link;
 
@@ -34,8 +34,8 @@ impl fmt::Display for WaveformId {
 pub struct Status([u8; BLOCK_BYTES]);
 
 impl Status {
-    /// Bit N is set while event N is active.
-    pub fn events(&self) -> u32 {
+    /// The events that are active.
+    pub fn events(&self) -> Events {
         self.get(Vib8.events())
     }
 
@@ -111,9 +111,9 @@ impl Changes {
         Channel::all().filter(is_updated).map(Channels::from).collect()
     }
 
-    /// Bit N is set if event N has become active.
-    pub fn raised_events(&self) -> u32 {
-        self.now.events() & !self.earlier.map_or(0, |earlier| earlier.events())
+    /// The events that have become active.
+    pub fn raised_events(&self) -> Events {
+        self.now.events() - self.earlier.map_or(Events::empty(), |earlier| earlier.events())
     }
 
     /// The new waveforms that the module still holds: channel by channel, the oldest first.

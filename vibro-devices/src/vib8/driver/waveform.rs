@@ -3,7 +3,7 @@
 use core::time::Duration;
 
 use vibrobit_regs::Address;
-use vibrobit_regs::vib8::Waveform;
+use vibrobit_regs::vib8::{Events, Waveform};
 use vibrobit_rtu::link::Link;
 use vibrobit_rtu::pdu::{Exception, Quantity, Registers};
 use vibrobit_rtu::{Instant, client};
@@ -55,8 +55,8 @@ pub struct WaveformInfo {
     pub volts_per_code: f32,
     /// The acceleration in m/s² of one volt.
     pub acceleration_per_volt: f32,
-    /// Bit N is set if event N saved it; none if the timer did.
-    pub events: u32,
+    /// The events that saved it; none if the timer did.
+    pub events: Events,
     /// The results of the scan that it is part of.
     pub state: ChannelState,
     /// How this was read, and so how the samples will be.

@@ -2,7 +2,7 @@
 
 use heapless::Deque;
 use vibrobit_regs::Image;
-use vibrobit_regs::vib8::{Channel, Vib8, Waveform};
+use vibrobit_regs::vib8::{Channel, Events, Vib8, Waveform};
 
 use super::scan::{RATE_HZ, waveform_samples};
 use super::{Error, WAVEFORM_MEMORY_SAMPLES, acceleration_per_volt, put};
@@ -16,7 +16,7 @@ pub(super) const SLOTS: usize = Channel::COUNT * DEPTH + 1;
 
 struct Saved {
     slot: usize,
-    events: u32,
+    events: Events,
     state: [u8; STATE_BYTES],
 }
 
@@ -50,7 +50,7 @@ impl<M: AsMut<[i32]>> Archive<M> {
     }
 
     /// Keeps the scan that has just ended, in place of the channel's oldest if it has ten.
-    pub(super) fn save(&mut self, image: &mut Image<Vib8>, channel: Channel, events: u32) {
+    pub(super) fn save(&mut self, image: &mut Image<Vib8>, channel: Channel, events: Events) {
         let first_unused = self.saved.iter().map(Deque::len).sum::<usize>() + 1;
         let saved = &mut self.saved[channel.index()];
         let dropped = if saved.is_full() { saved.pop_back() } else { None };

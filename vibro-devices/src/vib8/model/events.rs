@@ -2,7 +2,7 @@
 
 use logic_vm::event::{self, Condition, Flag, Truth};
 use vibrobit_regs::Image;
-use vibrobit_regs::vib8::{Channel, ChannelStatus, Event, Measurement, MeasurementFlags as Flags, Vib8};
+use vibrobit_regs::vib8::{Channel, ChannelStatus, Event, Events, Measurement, MeasurementFlags as Flags, Vib8};
 
 use super::{ADC_RATE_HZ, SCAN_SAMPLES, setting};
 use crate::vib8::limits::runs;
@@ -12,7 +12,7 @@ const SCAN_S: u32 = SCAN_SAMPLES as u32 / ADC_RATE_HZ;
 #[derive(Default)]
 pub(super) struct Triggers {
     /// For each channel, the events that wait for its next waveform.
-    pending: [u32; Channel::COUNT],
+    pending: [Events; Channel::COUNT],
     /// Since the start of the last round that the timer saved. It saves the very first.
     since_timer_s: Option<u32>,
     timer_is_due: bool,
@@ -26,18 +26,17 @@ impl Triggers {
     }
 
     /// Updates the events. If the channel's waveform is to be saved, returns those that ask for it.
-    pub(super) fn end_scan(&mut self, image: &mut Image<Vib8>, channel: Channel) -> Option<u32> {
+    pub(super) fn end_scan(&mut self, image: &mut Image<Vib8>, channel: Channel) -> Option<Events> {
         self.since_timer_s = Some(self.since_timer_s.unwrap_or(0).saturating_add(SCAN_S));
-        let (before, mut active) = (image.get(Vib8.events()), 0);
-        for event in Event::all().filter(|&event| is_active(image, event)) {
-            let bit = 1 << event.index();
-            active |= bit;
-            for channel in setting(image, event.waveform_channels()).members() {
-                self.pending[channel.index()] |= bit & !before;
+        let active: Events = Event::all().filter(|&event| is_active(image, event)).map(Events::from).collect();
+        for raised in (active - image.get(Vib8.events())).members() {
+            for channel in setting(image, raised.waveform_channels()).members() {
+                self.pending[channel.index()] |= raised.into();
             }
         }
         image.set(Vib8.events(), active);
-        Some(core::mem::take(&mut self.pending[channel.index()])).filter(|&events| events != 0 || self.timer_is_due)
+        let asking = core::mem::take(&mut self.pending[channel.index()]);
+        (self.timer_is_due || !asking.is_empty()).then_some(asking)
     }
 }
 

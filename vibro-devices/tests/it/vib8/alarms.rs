@@ -2,7 +2,7 @@
 
 use logic_vm::event::Truth::{False, True, Z};
 use vibro_devices::vib8::driver::Reading;
-use vibrobit_regs::vib8::{AlarmCondition, CH1, CH2, CH4, Quantity, Scaled};
+use vibrobit_regs::vib8::{AlarmCondition, CH1, CH2, CH4, Events, Quantity, Scaled};
 
 use super::*;
 
@@ -91,7 +91,7 @@ fn the_example_of_section_2_1_5_needs_its_fault_term() {
     {
         scan(&mut model, first);
         scan(&mut model, fourth);
-        assert_eq!(model.image().get(Vib8.events()), events);
+        assert_eq!(model.image().get(Vib8.events()).bits(), events);
     }
 }
 
@@ -110,10 +110,12 @@ fn an_event_saves_its_own_scan_and_the_next_of_other_channels_once() {
     }
     let mut module = driver(&mut model);
     let status = module.status().unwrap();
+    let raised = [None, Some(&status)].map(|earlier| status.changes_since(earlier).raised_events());
+    assert_eq!(raised, [Events::EVENT3, Events::empty()]);
     for (channel, expected) in [(CH1, [(0, 1.0), (8, 3.0)]), (CH2, [(0, 1.0), (8, 8.0)])] {
         for (id, (events, rms)) in status.waveforms(channel).zip(expected) {
             let info = module.waveform_info(id).unwrap();
-            assert_eq!(info.events, events);
+            assert_eq!(info.events.bits(), events);
             assert_within(info.state.measurements[0].value.unwrap(), rms, 0.001);
         }
     }

@@ -153,9 +153,9 @@ fn numbers_wrap_and_the_eleventh_waveform_replaces_the_first() {
 
         let oldest = WaveformId { channel: CH1, number: 0xFFFA };
         let (info, mut codes) = (module.waveform_info(oldest).unwrap(), vec![0; 10_000]);
-        let mut half_way = Some(());
+        let mut is_overtaken = false;
         let overtake = |done| {
-            if half_way.take_if(|_| done > 5000).is_some() {
+            if done > 5000 && !std::mem::replace(&mut is_overtaken, true) {
                 record(&mut port.0.borrow_mut(), 10);
             }
         };
