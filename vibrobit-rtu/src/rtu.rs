@@ -19,8 +19,18 @@ pub(crate) const OVERHEAD: usize = 3;
 const CRC_SLICES: usize = if cfg!(target_os = "none") { 1 } else { 16 };
 static CRC: Crc<u16, Table<CRC_SLICES>> = Crc::<u16, Table<CRC_SLICES>>::new(&CRC_16_MODBUS);
 
+#[inline]
 fn checksum(bytes: &[u8]) -> u16 {
-    CRC.checksum(bytes)
+    // `crc` takes what is left after its whole slices byte by byte, and that is all of a short frame. The same tables
+    // take it in one step.
+    let (whole, left) = bytes.split_at_checked(bytes.len() / CRC_SLICES * CRC_SLICES).unwrap_or_default();
+    let [first, second, rest @ ..] = left else { return CRC.checksum(bytes) };
+    let [low, high] = if whole.is_empty() { CRC_16_MODBUS.init } else { CRC.checksum(whole) }.to_le_bytes();
+    let term = |distance: usize, byte: u8| {
+        CRC.table().get(distance).and_then(|table| table.get(usize::from(byte))).map_or(0, |&term| term)
+    };
+    let head = term(rest.len() + 1, first ^ low) ^ term(rest.len(), second ^ high);
+    rest.iter().rev().enumerate().fold(head, |crc, (distance, &byte)| crc ^ term(distance, byte))
 }
 
 /// Why bytes are not a frame.
@@ -78,6 +88,7 @@ impl<'a> Frame<'a> {
     /// The frame at the start of `stream`, or `None` until all of it has come.
     ///
     /// Its end is found from its function's length rule, never from the first checksum that happens to match.
+    #[inline]
     pub fn parse_prefix(dialect: Dialect, direction: Direction, stream: &'a [u8]) -> Result<Option<Self>, Error> {
         let Some((_, pdu @ [code, ..])) = stream.split_first() else { return Ok(None) };
         let mut len = match pdu::length(dialect, direction, pdu) {

@@ -111,8 +111,15 @@ impl<'a> Registers<'a> {
 
     /// Every whole register.
     #[inline]
-    pub fn words(self) -> impl ExactSizeIterator<Item = u16> + 'a {
-        (0..self.quantity().0 / 2).map(move |index| self.u16_at(index).unwrap_or(0))
+    pub fn words(self) -> impl Iterator<Item = u16> + Clone + 'a {
+        // Two of the three are empty. A loop over plain slices vectorises; one that asks for the storage does not.
+        let (little, big, words): (&[u8], &[u8], &[u16]) = match self.0 {
+            Storage::Image(bytes) => (bytes, &[], &[]),
+            Storage::BigEndian(bytes) => (&[], bytes, &[]),
+            Storage::Words(words) => (&[], &[], words),
+        };
+        let little = little.as_chunks().0.iter().copied().map(u16::from_le_bytes);
+        little.chain(big.as_chunks().0.iter().copied().map(u16::from_be_bytes)).chain(words.iter().copied())
     }
 
     /// Every byte of the memory image.

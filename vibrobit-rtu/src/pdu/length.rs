@@ -40,6 +40,7 @@ pub enum Length {
 /// ```
 pub type LengthRule = fn(Direction, &[u8]) -> Length;
 
+#[inline]
 pub(crate) fn length(dialect: Dialect, direction: Direction, pdu: &[u8]) -> Length {
     use Direction::{Request, Response};
 

@@ -133,6 +133,41 @@ impl<'a> Response<'a> {
         }
     }
 
+    /// Whether this can be the response to `request`: its function, its size and what it repeats all agree.
+    pub fn answers(&self, request: &Request<'_>) -> bool {
+        self.function() == request.function()
+            && match (*self, *request) {
+                (
+                    Self::ReadCoils(bits) | Self::ReadDiscreteInputs(bits),
+                    Request::ReadCoils { count, .. } | Request::ReadDiscreteInputs { count, .. },
+                ) => bits.wire().len() == usize::from(count).div_ceil(8),
+                (
+                    Self::ReadHolding(data) | Self::ReadInput(data) | Self::ReadWriteRegisters(data),
+                    Request::ReadHolding { quantity, .. }
+                    | Request::ReadInput { quantity, .. }
+                    | Request::ReadWriteRegisters { quantity, .. },
+                ) => data.quantity().padded() == quantity.padded(),
+                (_, Request::WriteCoil { address, state }) => self.is_or_refuses(Self::WriteCoil { address, state }),
+                (_, Request::WriteRegister { address, value }) => {
+                    self.is_or_refuses(Self::WriteRegister { address, value })
+                }
+                (_, Request::WriteCoils { address, states }) => {
+                    self.is_or_refuses(Self::WriteCoils { address, count: states.count() as u16 })
+                }
+                (_, Request::WriteRegisters { address, data }) => {
+                    self.is_or_refuses(Self::WriteRegisters { address, quantity: data.quantity() })
+                }
+                (Self::Diagnostics { diagnostic: told, .. }, Request::Diagnostics { diagnostic, .. }) => {
+                    told == diagnostic
+                }
+                _ => true,
+            }
+    }
+
+    fn is_or_refuses(&self, confirmation: Self) -> bool {
+        *self == confirmation || matches!(self, Self::Exception { .. })
+    }
+
     /// Without the padding beyond what `request` asked for.
     #[must_use]
     pub fn trimmed_to(self, request: &Request<'_>) -> Self {

@@ -103,6 +103,18 @@ fn the_standards_examples_parse_and_encode() {
 }
 
 #[test]
+fn a_response_answers_its_own_request_and_no_other() {
+    for (_, request, _, own) in examples() {
+        for (.., response) in examples() {
+            let is_refusal = matches!(response, Response::Exception { function, .. } if function == request.function());
+            assert_eq!(response.answers(&request), response == own || is_refusal, "{response:?} to {request:?}");
+        }
+    }
+    let confirmation = Response::WriteRegister { address: 1, value: 3 };
+    assert!(!confirmation.answers(&Request::WriteRegister { address: 1, value: 4 }));
+}
+
+#[test]
 fn unknown_codes_are_kept() {
     let function = Function::new(0x41);
     assert_eq!(Request::parse(Dialect::MODBUS, &[0x41, 7]), Ok(Request::Vendor { function, data: &[7] }));
