@@ -2,6 +2,7 @@
 
 mod can_log;
 mod cm4810;
+mod inputs;
 mod mk11;
 mod mk22;
 mod mk32;

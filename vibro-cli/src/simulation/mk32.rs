@@ -6,21 +6,22 @@ use miette::Result;
 use vibro_devices::mk32::model::{Measuring, Memory, Model, SAMPLE_RATE_HZ, TIMER_HZ, ideal};
 use vibrobit_regs::Image;
 use vibrobit_regs::mk32::{Channel, ChannelMode, Mk32, Tacho};
-use vibrobit_regs::vibrobit::{Edge, Protocol};
+use vibrobit_regs::vibrobit::Edge;
 
+use super::inputs::{Adc, Inputs, Loop, Scale};
 use super::vibrobit::{Bench, Wiring};
-use super::wiring::{Terminal, pulses};
+use super::wiring::pulses;
 use super::{Setup, Started, State};
-use crate::output::{self, Usage};
+use crate::output;
 use crate::recording::Unit;
-use crate::signal::{Sensor, Shaft, Signals};
+use crate::signal::{Shaft, Signals};
 
 const FRAMES_PER_STEP: usize = 256;
-const ADC_VOLTS: f64 = 3.0;
+const ADC: Adc = Adc { rate_hz: SAMPLE_RATE_HZ, volts: 3.0, code_at_volts: ideal::adc_code_at_volts };
 
 pub(super) fn start(setup: &Setup<'_>) -> Result<Started> {
     let mut model = Model::new(setup.board(), Box::new(Memory::new()), setup.state.clone());
-    model.set_protocol(if setup.dialect.counts_bytes() { Protocol::Vibrobit } else { Protocol::Modbus });
+    model.set_protocol(setup.protocol());
     setup.power_up(&mut model, ideal::factory_settings(), ideal::calibrate)?;
     let signals = setup.signals(Channel::COUNT, Tacho::COUNT)?;
     let terminals = Terminals::new(model.registers(), &signals)?;
@@ -28,30 +29,13 @@ pub(super) fn start(setup: &Setup<'_>) -> Result<Started> {
 }
 
 struct Terminals {
-    /// Each with its volts per milliampere.
-    inputs: Vec<(Terminal, f64)>,
+    inputs: Inputs,
     shafts: Vec<(Tacho, Shaft)>,
 }
 
 impl Terminals {
     fn new(settings: &Image<Mk32>, signals: &Signals) -> Result<Self> {
-        let mut inputs = Vec::new();
-        for channel in Channel::all() {
-            let number = usize::from(channel.number());
-            let volts_per_ma = f64::from(ideal::volts_per_ma(settings, channel));
-            let sensor = sensor(settings, channel, volts_per_ma);
-            let stream = signals.stream(number, SAMPLE_RATE_HZ.into(), &sensor).map_err(|error| {
-                if sensor.sensitivity.is_some() {
-                    return error;
-                }
-                let advice = format!("for vibration, --config must set {channel}.mode and {channel}.ac_max");
-                Usage(format!("{error}; {advice}")).into()
-            })?;
-            if signals.has_input(number) && !settings.get(channel.enabled()) {
-                output::warning(format_args!("channel {number} has an input, but {channel}.enabled is off"));
-            }
-            inputs.push((Terminal::new(number, stream, 0.0..=ADC_VOLTS / volts_per_ma), volts_per_ma));
-        }
+        let inputs = Inputs::open(signals, ADC, Channel::all().map(|channel| input(settings, channel)))?;
         let shafts: Vec<_> =
             Tacho::all().filter_map(|tacho| Some((tacho, signals.shaft(tacho.number().into())?))).collect();
         for (tacho, _) in shafts.iter().filter(|(tacho, _)| !settings.get(tacho.enabled())) {
@@ -61,27 +45,21 @@ impl Terminals {
     }
 }
 
-/// A sensor that rests in the middle of the channel's range of current, and spans it at the top of the channel's range.
-fn sensor(settings: &Image<Mk32>, channel: Channel, volts_per_ma: f64) -> Sensor {
-    let number = |register| f64::from(settings.get::<f32, _>(register));
-    let (low_ma, high_ma) = (number(channel.calibration().current_min()), number(channel.calibration().current_max()));
-    let (ac_max, dc_min, dc_max) = (number(channel.ac_max()), number(channel.dc_min()), number(channel.dc_max()));
-    let named: Option<Unit> = settings.get(channel.unit()).to_string().parse().ok();
-    let named = named.filter(|unit| unit.quantity.derivative().is_some());
-    let sensitivity = match settings.get(channel.mode()) {
-        ChannelMode::Rms => Some((2.0 * SQRT_2 * ac_max, named.unwrap_or(Unit::MM_S))),
-        ChannelMode::PeakToPeak => Some((ac_max, named.unwrap_or(Unit::UM))),
-        ChannelMode::Dc => named.map(|unit| (dc_max - dc_min, unit)),
-        _ => None,
-    };
-    let sensitivity =
-        sensitivity.map(|(span, unit)| ((high_ma - low_ma) / span, unit)).filter(|(gain, _)| gain.is_finite());
-    let bias = match (settings.get(channel.mode()), sensitivity) {
-        // A position of zero is wherever the range puts it.
-        (ChannelMode::Dc, Some((gain, _))) => low_ma - gain * dc_min,
-        _ => f64::midpoint(low_ma, high_ma),
-    };
-    Sensor { terminal: Unit::MA, bias, sensitivity, volts_per_ma: Some(volts_per_ma) }
+fn input(settings: &Image<Mk32>, channel: Channel) -> Loop {
+    let (board, ac_max) = (channel.calibration(), f64::from(settings.get(channel.ac_max())));
+    Loop {
+        scale: match settings.get(channel.mode()) {
+            ChannelMode::Rms => Scale::Swing(2.0 * SQRT_2 * ac_max, Unit::MM_S),
+            ChannelMode::PeakToPeak => Scale::Swing(ac_max, Unit::UM),
+            ChannelMode::Dc => Scale::Position([channel.dc_min(), channel.dc_max()].map(|end| settings.get(end))),
+            _ => Scale::Electrical,
+        },
+        currents_ma: [board.current_min(), board.current_max()].map(|end| settings.get(end)),
+        volts_per_ma: ideal::volts_per_ma(settings, channel),
+        unit: settings.get(channel.unit()).to_string(),
+        needs: format!("{channel}.mode and {channel}.ac_max for vibration"),
+        off_by: (!settings.get(channel.enabled())).then(|| format!("{channel}.enabled")),
+    }
 }
 
 impl Wiring<Measuring<Box<Memory>>> for Terminals {
@@ -99,11 +77,7 @@ impl Wiring<Measuring<Box<Memory>>> for Terminals {
             }
         }
         let mut frames = [[0; Channel::COUNT]; FRAMES_PER_STEP];
-        for (index, (terminal, volts_per_ma)) in self.inputs.iter_mut().enumerate() {
-            for (frame, current_ma) in frames.iter_mut().zip(terminal.take(FRAMES_PER_STEP, time_s)?) {
-                frame[index] = ideal::adc_code_at_volts((current_ma * *volts_per_ma) as f32);
-            }
-        }
+        self.inputs.fill(&mut frames, time_s)?;
         model.handle_samples(&frames);
         while model.poll_work() {}
         Ok(())

@@ -4,6 +4,7 @@ use miette::{IntoDiagnostic, Result};
 use vibro_devices::settings::{self, Field, Settings, Severity};
 use vibro_devices::vibrobit::model::{Config, Kind, Model, PortId};
 use vibrobit_regs::table::{Role, Scalar};
+use vibrobit_regs::vibrobit::Protocol;
 use vibrobit_regs::{Device, Image};
 use vibrobit_rtu::can::Telegram;
 use vibrobit_rtu::server::{self, Handler};
@@ -27,6 +28,10 @@ pub(super) trait Wiring<K: Kind>: Send + 'static {
 }
 
 impl Setup<'_> {
+    pub(super) fn protocol(&self) -> Protocol {
+        if self.dialect.counts_bytes() { Protocol::Vibrobit } else { Protocol::Modbus }
+    }
+
     pub(super) fn board(&self) -> Config {
         let field = Field::find(self.settings.map(), "identity.serial_number").ok();
         let from_file = field.and_then(|field| self.settings.bytes(field)?.try_into().ok()).map(u16::from_le_bytes);

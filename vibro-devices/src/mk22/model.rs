@@ -144,6 +144,11 @@ impl<S> Model<S> {
         }
     }
 
+    /// The pulses per turn in force on an input: its own, or those of the eccentricity if its channel does not use it.
+    pub const fn teeth(&self, tacho: Tacho) -> u16 {
+        self.kind.pulses.input(tacho).teeth()
+    }
+
     /// Ignores edges that come sooner than this after the last; 50 ms or more turns that off again.
     ///
     /// This is the manual's PulsePeriodMin, to which it gives no address. It outlasts a reset.
