@@ -89,7 +89,7 @@ fn decode(mtu: usize, arguments: &[Box<[u8]>]) -> Result<Vec<Vec<u8>>> {
 }
 
 /// Pairs of digits, which spaces, commas, colons or hyphens may separate and `0x` may precede.
-fn parse_hex(text: &str) -> Result<Box<[u8]>, String> {
+pub(super) fn parse_hex(text: &str) -> Result<Box<[u8]>, String> {
     let mut bytes = Vec::new();
     for word in text.split(|c: char| c.is_whitespace() || ",:-".contains(c)) {
         let word = word.strip_prefix("0x").or(word.strip_prefix("0X")).unwrap_or(word);
