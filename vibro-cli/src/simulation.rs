@@ -42,6 +42,11 @@ pub(crate) trait Simulation: Served {
     /// The value of a register that can be read; `None` if the model has none just now.
     fn reading(&mut self, field: Field) -> Option<Reading>;
 
+    /// The unit of that value.
+    fn unit(&mut self, field: Field) -> Option<&'static str> {
+        field.entry().unit()
+    }
+
     /// The next telegram that is due on CAN, and the module's address on that bus.
     fn poll_telegram(&mut self) -> Option<(u16, Telegram)> {
         None

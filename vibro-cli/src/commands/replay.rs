@@ -47,7 +47,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     if cycles == 0 {
         bail!("the run ends after {} s, before the first measuring cycle does", run.duration_s().unwrap_or_default());
     }
-    if let View::Story(story) = view { story.conclude() } else { Ok(()) }
+    if let View::Story(story) = view { story.conclude(run.simulation.as_mut()) } else { Ok(()) }
 }
 
 /// A line for each cycle on the same terminal is progress enough.
@@ -131,11 +131,11 @@ impl Story {
     }
 
     /// Leaves out the results that were zero throughout.
-    fn conclude(self) -> Result<()> {
+    fn conclude(self, simulation: &mut dyn simulation::Simulation) -> Result<()> {
         let rows = self.tracks.into_iter().filter_map(|(field, track)| {
             let Track::Measurement { lowest, highest, last } = track else { return None };
             let figures = [lowest, highest, last];
-            let unit = field.entry().unit().unwrap_or_default().into();
+            let unit = simulation.unit(field).unwrap_or_default().into();
             (figures != [0.0; 3])
                 .then(|| [vec![field.name()], figures.map(plot::significant).into(), vec![unit]].concat())
         });

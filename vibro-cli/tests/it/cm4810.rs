@@ -1,1 +1,101 @@
-//! Tests of cm4810.
+//! The X20CM4810 on the command line.
+
+use std::f64::consts::TAU;
+
+use serde_json::{Value, json};
+
+use crate::support::{Scratch, Sim, data, failure, json_lines, stdout, vibro};
+
+const EXAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/cm4810.toml");
+
+#[track_caller]
+fn assert_near(value: &Value, expected: f64) {
+    assert!(value.as_f64().is_some_and(|value| (value / expected - 1.0).abs() < 0.01), "{value}, not {expected}");
+}
+
+#[test]
+fn a_replay_gives_g_and_mm_s_every_300_ms() {
+    let signals = "--input 1=sine:30Hz,rms=4mm/s --input 2=sine:500Hz,peak=150g --tacho 1=1800 --duration 1.8";
+    let lines = json_lines(vibro(&format!("replay cm4810 --json {signals} --config")).arg(EXAMPLE));
+    assert_eq!(
+        lines.iter().map(|line| line["t"].as_f64().unwrap()).collect::<Vec<_>>(),
+        [0.3, 0.6, 0.9, 1.2, 1.5, 1.8]
+    );
+    let values = &lines[5]["values"];
+    for name in ["ch1.iso10816", "ch1.rms_vel_raw", "band1.value"] {
+        assert_near(&values[name], 4.0);
+    }
+    assert_near(&values["ch1.rms_raw"], 4.0 * TAU * 30.0 / 9806.65);
+    assert_near(&values["ch1.kurtosis_raw"], -1.5);
+    assert_eq!((&values["ch2.rms_raw"], &values["status"]), (&Value::Null, &json!(1 << 6)));
+}
+
+#[test]
+fn a_replay_names_its_units_and_warns_of_zeros() {
+    let mut replay = vibro("replay cm4810 --input 1=sine:500Hz,rms=2g --duration 0.9 --config");
+    let table = stdout(replay.arg(EXAMPLE));
+    let row = table.lines().find(|line| line.starts_with("ch1.rms_raw ")).unwrap();
+    assert_eq!(row.split_whitespace().skip(3).collect::<Vec<_>>(), ["2", "g"]);
+    let warnings = failure(&mut replay, 0);
+    assert!(warnings.contains("takes 3.3 s") && warnings.contains("band2 follows speed 1"), "{warnings}");
+}
+
+#[test]
+fn the_simulator_is_read_and_configured_through_a_bus_controller() {
+    let sim = Sim::on_tcp("cm4810", &["--input", "1=sine:3000Hz,rms=2g", "--speed", "2"]);
+    stdout(sim.vibro("config apply").args([EXAMPLE, "--yes"]));
+    assert_eq!(stdout(sim.vibro("config diff").args([EXAMPLE, "--exit-code"])), "");
+    assert!(stdout(&mut sim.vibro("config dump")).contains("order = 542"));
+
+    assert_near(&sim.read_until("band4.value", |values| values["band4.value"] != 0.0)["band4.value"], 2.0);
+    let values = sim.read("ch1.rms_raw ch1.crest_factor_raw ch1.max.rms_raw max_frequency_raw --sensitivity 50");
+    assert_near(&values["ch1.rms_raw"], 4.0);
+    assert_near(&values["ch1.crest_factor_raw"], 2f64.sqrt());
+    assert_eq!((&values["ch1.max.rms_raw"], &values["max_frequency_raw"]), (&Value::Null, &json!(0x2221)));
+
+    stdout(sim.vibro("write").args(["control=min_max_update", "--yes"]));
+    assert_near(&sim.read("band4.max")["band4.max"], 2.0);
+    let watched = json_lines(sim.vibro("watch").args(["ch1.rms_raw", "--json", "--count", "1"]));
+    assert_near(&watched[0]["values"]["ch1.rms_raw"], 2.0);
+}
+
+#[test]
+fn what_the_module_cannot_do_is_refused_with_its_cause() {
+    let sim = Sim::on_tcp("cm4810", &["--speed", "0.1"]);
+    assert!(failure(sim.vibro("read").args(["--slot", "3"]), 1).contains("expected an X20CM4810 in slot 3"));
+    let invalid = failure(sim.vibro("write").args(["autogain_delay=9", "max_frequency_raw=7", "--yes"]), 1);
+    assert!(invalid.contains("does not allow 7"), "{invalid}");
+    assert_eq!(sim.read("autogain_delay"), json!({ "autogain_delay": 50 }));
+    stdout(sim.vibro("write").args(["sensor_config=fast_master", "--yes"]));
+    assert!(failure(&mut sim.vibro("read"), 1).contains("clear fast_master"));
+}
+
+#[test]
+fn the_check_finds_bands_that_cannot_work() {
+    assert_eq!(json_lines(vibro("config check cm4810 --json").arg(EXAMPLE)), [json!([])]);
+    let scratch = Scratch::new();
+    let bands = r#"
+        band1 = { config = ["ch2", "raw_velocity"], low = 40, high = 400 }
+        band2 = { config = ["raw_acceleration"], low = 12000, high = 16000 }
+        band3 = { config = ["raw_acceleration", "follow_speed"] }
+        band4 = { config = ["raw_acceleration"], low = 400, high = 402 }
+        ch1.analog_samples = 9000
+    "#;
+    let output = vibro("config check cm4810 --json").arg(scratch.settings("cm4810", bands)).output().unwrap();
+    let findings: Vec<Value> = serde_json::from_slice(&output.stdout).unwrap();
+    let names: Vec<_> = findings.iter().map(|finding| finding["name"].as_str().unwrap()).collect();
+    assert_eq!(names, ["band1.config", "band2.high", "band3.order", "ch1.analog_samples", "band4.high"]);
+}
+
+#[test]
+#[ignore = "needs the public recordings"]
+fn the_example_finds_the_outer_race_fault_in_a_recording() {
+    let outer_race_g = |number: &str| {
+        let path = data(&format!("recordings/cwru-{number}.mat"));
+        let input = format!("1={},column=X{number:0>3}_DE_time,rate=48000,unit=g", path.display());
+        let mut replay = vibro("replay cm4810 band2.value --json --tacho 1=1796 --duration 3.3");
+        let lines = json_lines(replay.args(["--config", EXAMPLE, "--input", &input]));
+        lines.last().unwrap()["values"]["band2.value"].as_f64().unwrap()
+    };
+    assert!(outer_race_g("135") >= 10.0 * (outer_race_g("97") + 0.001));
+}

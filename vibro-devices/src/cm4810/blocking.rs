@@ -4,11 +4,11 @@ use core::ops::{Deref, DerefMut};
 
 use vibrobit_regs::cm4810::{Buffer, Channel, Cm4810};
 use vibrobit_regs::table::Entry;
-use vibrobit_regs::{Encoding, ReadOnly, Register, WriteOnly};
+use vibrobit_regs::{Address, Encoding, ReadOnly, Register, WriteOnly};
 use vibrobit_rtu::blocking::{Blocking, run};
 
 use super::driver::{Acyclic, Cyclic, Error, Extremes};
-use super::{Range, Readings, Setup};
+use super::{Range, Readings, Setup, readings};
 
 /// A [`Driver`](super::Driver) whose methods return when they are done. It dereferences to that for those that never wait.
 #[derive(Debug)]
@@ -36,6 +36,7 @@ impl<B: Acyclic + Blocking> Driver<B> {
 
     procedures! {
         read<E>(register: Register<Cm4810, E, ReadOnly>) -> E::Value;
+        read_word(address: Address) -> u32;
         write<E>(register: Register<Cm4810, E, WriteOnly>, value: E::Value) -> ();
         write_entry(entry: Entry, value: u32) -> ();
         configure(setup: &Setup) -> ();
@@ -53,7 +54,7 @@ impl<B: Cyclic + Blocking> Driver<B> {
         unlock() -> ();
         upload(buffer: Buffer, count: usize, take: impl FnMut(f32)) -> Range;
         update_extremes() -> Extremes;
-        analog_input(channel: Channel) -> Option<f32>;
+        analog_input(channel: Channel) -> Result<f32, readings::Error>;
     }
 }
 

@@ -122,6 +122,11 @@ impl<B: Acyclic> Driver<B> {
         Ok(E::decode(&self.read_word(register.address()).await?.to_le_bytes()))
     }
 
+    /// Reads the register with this number, for rows of the run-time table. A narrow one lies in the low bits.
+    pub async fn read_word(&mut self, address: Address) -> Result<u32, Error<B::Error>> {
+        self.bus.read(address).await.map_err(Error::Bus)
+    }
+
     /// Writes a register, if the manual allows the value, and reads it back where the module has an echo of it.
     pub async fn write<E: Encoding>(
         &mut self,
@@ -198,10 +203,6 @@ impl<B: Acyclic> Driver<B> {
         }
         let status = Status::empty();
         Ok(Extremes { min: self.scale(min, status).await?, max: self.scale(max, status).await?, measurements })
-    }
-
-    async fn read_word(&mut self, address: Address) -> Result<u32, Error<B::Error>> {
-        self.bus.read(address).await.map_err(Error::Bus)
     }
 
     async fn read_counts(&mut self, address: fn(Item) -> Address) -> Result<Values, Error<B::Error>> {

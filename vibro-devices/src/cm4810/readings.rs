@@ -1,6 +1,8 @@
 //! A measurement in physical units, with what Automation Runtime adds to it (3.1.5).
 
-use vibrobit_regs::cm4810::{Band, BandConfig, CH1, Channel, Characteristic, Item, Status, Step, Values};
+use vibrobit_regs::cm4810::{
+    AnalogValue, Band, BandConfig, CH1, Channel, Characteristic, Cm4810, Item, Status, Step, Values,
+};
 
 use super::{NOMINAL_SENSITIVITY_MV_PER_G, Setup};
 
@@ -149,6 +151,28 @@ impl Readings {
             }
         }
     }
+}
+
+/// The count of an analog input in g, or as a crest factor. At either end of its scale it has overflowed.
+pub fn analog_input(
+    channel: Channel,
+    count: i16,
+    status: Status,
+    setup: &Setup,
+    sensor: Sensitivity,
+) -> Result<f32, Error> {
+    if status.contains(Status::broken_wire(channel)) {
+        return Err(Error::BrokenWire(channel));
+    }
+    let full_scale = setup.get(Cm4810.analog_scale()).get(channel).full_scale();
+    let full_scale = full_scale.filter(|_| count != i16::MIN && count != i16::MAX).ok_or(Error::Overflow)?;
+    Ok(f32::from(count) / 32768.0 * full_scale * analog_unit(channel, setup).map_or(1.0, |_| sensor.factor()))
+}
+
+/// The unit of [`analog_input`]: `g`, or none for a crest factor.
+pub fn analog_unit(channel: Channel, setup: &Setup) -> Option<&'static str> {
+    let computes = setup.get(channel.analog_samples()) != 0;
+    (!computes || setup.get(Cm4810.analog_config()).value(channel) != AnalogValue::CrestFactor).then_some("g")
 }
 
 fn kt(sound: Reference, now: Reference) -> f32 {

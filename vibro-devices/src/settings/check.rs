@@ -1,5 +1,7 @@
 //! What would surprise an engineer in a set of settings.
 
+#[cfg(feature = "cm4810")]
+mod cm4810;
 mod logic;
 mod mk11;
 mod mk22;
@@ -80,6 +82,8 @@ pub fn check(settings: &Settings) -> Vec<Finding> {
     report.device(mk32::check);
     #[cfg(feature = "vib8")]
     report.device(vib8::check);
+    #[cfg(feature = "cm4810")]
+    cm4810::check(&mut report);
     report.findings.sort_by_key(|finding| (core::cmp::Reverse(finding.severity), finding.field));
     // The setpoints of an MK11 channel share one hysteresis.
     report.findings.dedup();

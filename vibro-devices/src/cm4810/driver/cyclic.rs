@@ -3,10 +3,10 @@
 use core::time::Duration;
 
 use flatstream::{Config, Endpoint, Fault};
-use vibrobit_regs::cm4810::{AnalogValue, Buffer, BufferRequest, Channel, Cm4810, Control, Speed, Status, Values};
+use vibrobit_regs::cm4810::{Buffer, BufferRequest, Channel, Control, Speed, Status, Values};
 
 use super::{Cyclic, Driver, Error, Extremes};
-use crate::cm4810::{Inputs, Outputs, RATE_HZ, Range, Readings};
+use crate::cm4810::{Inputs, Outputs, RATE_HZ, Range, Readings, readings};
 
 /// How long the module may stand still. At the slowest bus cycle and without Forward, its values take 1 s.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -162,18 +162,10 @@ impl<B: Cyclic> Driver<B> {
         self.read_extremes().await
     }
 
-    /// What the last cycle showed in the analog input of `channel`: in g, or a crest factor. `None` at the ends of its
-    /// scale, and with a broken wire.
-    pub async fn analog_input(&mut self, channel: Channel) -> Result<Option<f32>, Error<B::Error>> {
+    /// What the last cycle showed in the analog input of `channel`: see [`readings::analog_input`].
+    pub async fn analog_input(&mut self, channel: Channel) -> Result<Result<f32, readings::Error>, Error<B::Error>> {
         let (Inputs { status, analog, .. }, sensor) = (self.cyclic.inputs, self.sensitivities[channel.index()]);
-        let setup = self.known_setup().await?;
-        let computed =
-            (setup.get(channel.analog_samples()) != 0).then(|| setup.get(Cm4810.analog_config()).value(channel));
-        let factor = if computed == Some(AnalogValue::CrestFactor) { 1.0 } else { sensor.factor() };
-        let count = analog[channel.index()];
-        let is_valid = count != i16::MIN && count != i16::MAX && !status.contains(Status::broken_wire(channel));
-        let full_scale = setup.get(Cm4810.analog_scale()).get(channel).full_scale().filter(|_| is_valid);
-        Ok(full_scale.map(|full_scale| f32::from(count) / 32768.0 * full_scale * factor))
+        Ok(readings::analog_input(channel, analog[channel.index()], status, self.known_setup().await?, sensor))
     }
 
     async fn cycle_with(&mut self, mut upload: impl FnMut(&[u8], bool)) -> Result<Option<Readings>, Error<B::Error>> {
