@@ -10,7 +10,7 @@ use core::time::Duration;
 
 use vibrobit_regs::cm4810::{Channel, Cm4810, Item, Status, Values};
 use vibrobit_regs::table::Entry;
-use vibrobit_regs::{Address, Encoding, ReadOnly, Register, WriteOnly};
+use vibrobit_regs::{Address, Device, Encoding, ReadOnly, Register, WriteOnly};
 
 pub use self::error::Error;
 use super::readings::{Sensitivity, initial_extremes};
@@ -138,7 +138,7 @@ impl<B: Acyclic> Driver<B> {
 
     /// As [`write`](Self::write), for a row of the run-time table.
     pub async fn write_entry(&mut self, entry: Entry, value: u32) -> Result<(), Error<B::Error>> {
-        if !entry.access().is_writable() {
+        if !entry.access().is_writable() || !Cm4810::MAP.entries().any(|own| own == entry) {
             return Err(setup::Error::NotASetting(entry.address()).into());
         }
         let written = setup::check(entry, value)?;

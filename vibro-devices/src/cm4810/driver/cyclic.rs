@@ -11,8 +11,11 @@ use crate::cm4810::{Inputs, Outputs, RATE_HZ, Range, Readings, readings};
 /// How long the module may stand still. At the slowest bus cycle and without Forward, its values take 1 s.
 const PATIENCE: Duration = Duration::from_secs(5);
 
-/// More cycles than any round trip takes, and fewer than lie between two measurements.
+/// More cycles than any round trip takes.
 const ROUND_TRIP_CYCLES: u32 = 16;
+
+/// Values that begin this soon after a lock are those of its buffers: the next ones come after 300 ms.
+const LOCK_IS_FRESH: Duration = Duration::from_millis(150);
 
 /// 1 in the 16.16 format.
 const ONE: f32 = 65536.0;
@@ -22,8 +25,8 @@ pub(super) struct State {
     outputs: Outputs,
     inputs: Inputs,
     streams: Option<Streams>,
-    /// Counts down from the moment of a lock, until a message of values begins.
-    lock_is_fresh_cycles: u32,
+    locked_for: Duration,
+    has_seen_no_lock: bool,
     locked_readings: Option<Readings>,
 }
 
@@ -175,15 +178,16 @@ impl<B: Cyclic> Driver<B> {
         (state.outputs.value_stream, state.outputs.buffer_stream) = frames;
         let inputs = self.bus.exchange(&state.outputs).await.map_err(Error::Bus)?;
 
-        let was_locked = state.is_locked();
-        state.inputs = inputs;
-        if state.is_locked() == was_locked {
-            state.lock_is_fresh_cycles = state.lock_is_fresh_cycles.saturating_sub(1);
+        if state.is_locked() && inputs.status.contains(Status::LOCKED) {
+            state.locked_for = state.locked_for.saturating_add(self.bus.cycle_time());
         } else {
-            (state.lock_is_fresh_cycles, state.locked_readings) =
-                (if was_locked { 0 } else { ROUND_TRIP_CYCLES }, None);
+            // A lock that was there before this driver is of unknown age.
+            state.locked_for = if state.has_seen_no_lock { Duration::ZERO } else { Duration::MAX };
+            state.locked_readings = None;
         }
-        let lock_is_fresh = state.lock_is_fresh_cycles > 0;
+        state.inputs = inputs;
+        state.has_seen_no_lock |= !state.is_locked();
+        let lock_is_fresh = state.is_locked() && state.locked_for < LOCK_IS_FRESH;
         let streams = state.streams()?;
         streams.buffers.handle_frame(&inputs.buffer_stream).for_each(|piece| upload(piece.bytes(), piece.is_last()));
         let mut counts = None;

@@ -163,6 +163,16 @@ fn a_new_driver_takes_over_a_running_module() {
 }
 
 #[test]
+fn values_that_the_module_skipped_are_not_replaced_by_later_ones() {
+    // Without Forward, the module is still sending the measurement of 1.5 s when it locks at 1.8 s.
+    let mut driver = connect(&setup(SensorConfig::FAST_MASTER), 10_000, Bus::new(), tone);
+    driver.lock().unwrap();
+    driver.next_readings().unwrap();
+    driver.next_readings().unwrap();
+    assert_eq!(driver.locked_readings(), None);
+}
+
+#[test]
 fn a_slow_master_locks_and_reads_one_by_one() {
     let mut setup = Setup::new();
     setup.set(CH1.analog_samples(), 0x8000).unwrap();
