@@ -18,8 +18,8 @@ pub(crate) use self::shaft::{Shaft, Tacho};
 pub(crate) use self::source::Input;
 use self::source::{Pace, Source, Tone};
 pub(crate) use self::stream::{Sensor, Stream};
-use crate::output::Usage;
-use crate::recording::{Recording, warning};
+use crate::output::{self, Usage};
+use crate::recording::Recording;
 
 /// The signals of a model, as the command line gives them.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -83,7 +83,7 @@ impl SignalArgs {
         if let (Until::RecordingEnds, Some(run_s), Some(shortest_s)) = (until, duration_s, shortest_s)
             && shortest_s < run_s
         {
-            warning(format_args!("a recording ends after {shortest_s:.3} s and is looped to fill {run_s} s"));
+            output::warning(format_args!("a recording ends after {shortest_s:.3} s and is looped to fill {run_s} s"));
         }
 
         let mut shafts: Vec<(usize, Shaft)> = Vec::new();

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use miette::{Result, bail};
 
 use super::calculus::Stage;
-use super::resample::{Resampler, SLOWEST_WAVEFORM_HZ};
+use super::resample::{HALF_LENGTH, Resampler, SLOWEST_WAVEFORM_HZ};
 use crate::recording::{Recording, Samples};
 
 /// How much of a recording sets the state that its integrators start in.
@@ -22,6 +22,9 @@ pub(crate) struct Playback {
 }
 
 impl Playback {
+    /// The samples that filter and differences use up at the recording's own rate. Those after the rest are padding.
+    pub(crate) const SPENT_SAMPLES: u64 = 2 * HALF_LENGTH as u64 + 2;
+
     /// Plays `recording` at `rate_hz`, differentiated `derivatives` times (integrated, if negative) over seconds.
     pub(crate) fn new(recording: Arc<Recording>, derivatives: i32, rate_hz: f64, looped: bool) -> Result<Self> {
         let Recording { ref file, unit, rate_hz: recorded_hz, .. } = *recording;
@@ -31,6 +34,10 @@ impl Playback {
         let mut tape = Tape { recording, derivatives, looped, samples: None, stages: Vec::new(), held: Vec::new() };
         tape.held = tape.rewind()?;
         Ok(Self { tape, resampler: Resampler::new(recorded_hz, rate_hz, derivatives) })
+    }
+
+    pub(super) fn skip(&mut self, samples: usize) {
+        self.resampler.skip(samples);
     }
 
     pub(crate) fn fill(&mut self, block: &mut [f64]) -> Result<()> {

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use miette::Result;
 
 /// Half the filter's length, in samples of the lower rate.
-const HALF_LENGTH: f64 = 32.0;
+pub(super) const HALF_LENGTH: f64 = 32.0;
 /// With that length, a Kaiser window is flat to 0.84 of the lower Nyquist frequency and 80 dB down from it on.
 const CUTOFF: f64 = 0.92;
 const KAISER_BETA: f64 = 7.86;
@@ -40,6 +40,10 @@ impl Resampler {
         Self { step, rows, window: Vec::new(), dropped: 0, next_output: 0 }
     }
 
+    pub(super) fn skip(&mut self, outputs: usize) {
+        self.next_output += outputs as u64;
+    }
+
     /// Fills `block`. `read` appends more input to its argument, or nothing once there is none.
     pub(super) fn fill(&mut self, block: &mut [f64], mut read: impl FnMut(&mut Vec<f64>) -> Result<()>) -> Result<()> {
         let (taps, phases) = (self.rows[0].len(), (self.rows.len() - 1) as f64);
@@ -47,12 +51,12 @@ impl Resampler {
             let time = self.next_output as f64 * self.step;
             self.next_output += 1;
             let mut first = (time as u64 - self.dropped) as usize;
-            if first + taps > self.window.len() {
+            while first + taps > self.window.len() {
                 let spent = first.min(self.window.len().saturating_sub(taps));
                 self.window.drain(..spent);
                 self.dropped += spent as u64;
                 first -= spent;
-                self.extend_to(first + taps, &mut read)?;
+                self.extend(&mut read)?;
             }
             let phase = time.fract() * phases;
             let filtered = |row: usize| dot(&self.rows[row], &self.window[first..first + taps]);
@@ -64,14 +68,12 @@ impl Resampler {
         Ok(())
     }
 
-    fn extend_to(&mut self, len: usize, read: &mut impl FnMut(&mut Vec<f64>) -> Result<()>) -> Result<()> {
-        while self.window.len() < len {
-            let had = self.window.len();
-            read(&mut self.window)?;
-            if self.window.len() == had {
-                let mirrored: Vec<f64> = self.window.iter().rev().take(self.rows[0].len()).copied().collect();
-                self.window.extend(if had == 0 { vec![0.0] } else { mirrored });
-            }
+    fn extend(&mut self, read: &mut impl FnMut(&mut Vec<f64>) -> Result<()>) -> Result<()> {
+        let had = self.window.len();
+        read(&mut self.window)?;
+        if self.window.len() == had {
+            let mirrored: Vec<f64> = self.window.iter().rev().take(self.rows[0].len()).copied().collect();
+            self.window.extend(if had == 0 { vec![0.0] } else { mirrored });
         }
         Ok(())
     }

@@ -28,7 +28,7 @@ pub(super) struct Amount {
     pub(super) unit: Unit,
 }
 
-/// `peak * sin(angle + phase)`
+/// `peak * cos(angle - phase)`: the phase is the lag of the crest, as the modules measure it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tone {
     pub(super) peak: Amount,

@@ -6,8 +6,8 @@ use miette::Result;
 
 use super::source::Tone;
 use super::{Feed, Playback, Shaft};
-use crate::output::Usage;
-use crate::recording::{Extent, Quantity, Unit, warning};
+use crate::output::{self, Usage};
+use crate::recording::{Extent, Quantity, Unit};
 
 /// Integration stops gaining below this frequency, so that a shaft may start from rest.
 const SLOWEST_HZ: f64 = 0.1;
@@ -92,7 +92,7 @@ impl Stream {
                 Feed::Tone(tone, shaft) => {
                     if shaft.fastest_hz() >= rate_hz / 2.0 {
                         let limit = rate_hz / 2.0;
-                        warning(format_args!("channel {channel} sees no sine of {limit} Hz or more"));
+                        output::warning(format_args!("channel {channel} sees no sine of {limit} Hz or more"));
                     }
                     tones.push((*tone, *shaft, path));
                 }
@@ -111,18 +111,24 @@ impl Stream {
         Ok(Self { rate_hz, next_sample: 0, level, tones, playbacks, scratch: Vec::new() })
     }
 
+    /// Passes over `samples` values without computing them.
+    pub(crate) fn skip(&mut self, samples: usize) {
+        self.next_sample += samples as u64;
+        self.playbacks.iter_mut().for_each(|(playback, _)| playback.skip(samples));
+    }
+
     /// Fills `block` with the next values. It fails only if a recording can no longer be read.
     pub(crate) fn fill(&mut self, block: &mut [f64]) -> Result<()> {
         block.fill(self.level);
         for &(Tone { peak, phase_deg }, shaft, Path { derivatives, gain }) in &self.tones {
             // Each derivative of a sine leads by a quarter turn.
-            let lead = phase_deg / 360.0 + f64::from(derivatives) / 4.0;
+            let lead = f64::from(derivatives) / 4.0 - phase_deg / 360.0;
             for (value, sample) in block.iter_mut().zip(self.next_sample..) {
                 let time_s = sample as f64 / self.rate_hz;
                 let hz = shaft.speed_hz(time_s);
                 if hz < self.rate_hz / 2.0 {
                     let amplitude = peak.value * gain * (TAU * hz.max(SLOWEST_HZ)).powi(derivatives);
-                    *value += amplitude * (TAU * (shaft.revolutions(time_s).fract() + lead)).sin();
+                    *value += amplitude * (TAU * (shaft.revolutions(time_s).fract() + lead)).cos();
                 }
             }
         }

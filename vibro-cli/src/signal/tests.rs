@@ -72,9 +72,9 @@ fn sines_are_sized_and_converted() {
         let values = pull(&format!("--input 1=sine:100Hz,{size}"), &velocity, 4096.0, 0.5);
         assert_near(amplitude(&values), peak_mm_s, 1e-4);
     }
-    assert_near(pull("--input 1=sine:80Hz,peak=2mA,phase=30", &velocity, 4096.0, 0.01)[0], 1.0, 1e-9);
-    // The integral of a sine starts at its lowest.
-    assert_near(pull("--input 1=sine:100Hz,peak=1g", &velocity, 4096.0, 0.01)[0], -15.608, 1e-4);
+    assert_near(pull("--input 1=sine:80Hz,peak=2mA,phase=60", &velocity, 4096.0, 0.01)[0], 1.0, 1e-9);
+    // A quarter turn behind is a sine, whose integral starts at its lowest.
+    assert_near(pull("--input 1=sine:100Hz,peak=1g,phase=90", &velocity, 4096.0, 0.01)[0], -15.608, 1e-4);
     assert_eq!(peak(&pull("--input 1=sine:3kHz,peak=1mA", &velocity, 4096.0, 0.01)), 0.0);
 }
 
@@ -86,8 +86,8 @@ fn the_bias_comes_once_unless_a_level_is_given() {
         ("--input 2=dc:3mA", 12.0),
         ("--input 1=dc:3mA --input 1=dc:0.5V", 5.0),
         ("--input 1=dc:500um --input 1=dc:1mm", 13.5),
-        ("--input 1=sine:1Hz,peak=1mA", 12.0),
-        ("--input 1=dc:3mA --input 1=sine:1Hz,peak=1mA", 3.0),
+        ("--input 1=sine:1Hz,peak=1mA", 13.0),
+        ("--input 1=dc:3mA --input 1=sine:1Hz,peak=1mA", 4.0),
         (&input(&log, "mA"), 7.0),
     ] {
         assert_near(pull(arguments, &gap, 100.0, 0.01)[0] + 12.0, terminal_ma, 1e-9);
@@ -132,6 +132,17 @@ fn a_loop_has_no_seam() {
 }
 
 #[test]
+fn skipping_changes_no_later_value() {
+    let file = wav(3000, 0.5, |t| (TAU * 47.0 * t).sin());
+    let (arguments, sensor) = (input(&file, "g") + " --input 1=sine:9Hz,rms=1g", sensor(Some(Unit::MM_S)));
+    let mut stream = open(&arguments, Until::Stopped).unwrap().stream(1, 2560.0, &sensor).unwrap();
+    let mut last = [0.0; 20];
+    stream.skip(5100);
+    stream.fill(&mut last).unwrap();
+    assert_eq!(last.map(|value| value - sensor.bias), pull(&arguments, &sensor, 2560.0, 2.0)[5100..]);
+}
+
+#[test]
 fn the_steps_of_a_trend_log_do_not_overshoot() {
     let log = wav(2, 4.0, |t| if t < 2.0 { 12.0 } else { 20.0 });
     assert_eq!(peak(&pull(&input(&log, "mA"), &sensor(None), 100.0, 9.0)), 8.0);
@@ -160,7 +171,7 @@ fn an_order_follows_its_shaft() {
     let values = pull("--tacho 2=0..600 --duration 10 --input 1=order:2,peak=1mA,phase=90", &sensor(None), 100.0, 5.0);
     for (sample, value) in values.iter().enumerate() {
         let turns = (sample as f64 / 100.0).powi(2) / 2.0;
-        assert!((value - (TAU * 2.0 * turns).cos()).abs() < 1e-9);
+        assert!((value - (TAU * 2.0 * turns).sin()).abs() < 1e-9);
     }
 }
 
