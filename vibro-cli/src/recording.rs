@@ -8,13 +8,14 @@ mod format;
 mod input;
 mod mat;
 mod request;
+#[cfg(test)]
+mod tests;
 mod text;
 mod uff;
 mod unit;
 mod wav;
 
 use std::fmt;
-use std::io::{self, Write};
 use std::path::Path;
 
 use miette::Report;
@@ -85,7 +86,7 @@ impl Recording {
         let mut request = Request::new(options);
         let opened = Input::open(path).and_then(|input| Self::read(input, path, &mut request));
         for note in request.notes() {
-            warning(format_args!("{file}: {note}"));
+            output::warning(format_args!("{file}: {note}"));
         }
         match opened {
             Ok(recording) => Ok(Self { file, ..recording }),
@@ -140,10 +141,6 @@ impl fmt::Debug for Recording {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Recording").field("file", &self.file).field("name", &self.name).finish_non_exhaustive()
     }
-}
-
-pub(crate) fn warning(text: impl fmt::Display) {
-    let _ = writeln!(io::stderr(), "warning: {text}");
 }
 
 fn report(file: &str, error: Error) -> Report {

@@ -117,7 +117,7 @@ impl Clock {
 
 /// The roundest rate that `rate_hz`, known within a relative `doubt`, may stand for.
 pub(super) fn round_rate(rate_hz: f64, doubt: f64) -> f64 {
-    let tolerance = rate_hz * doubt.clamp(1e-9, 1e-3);
+    let tolerance = rate_hz * doubt.clamp(1e-6, 1e-3);
     let rounded = [100.0, 10.0, 1.0, 0.5].map(|step| (rate_hz / step).round() * step);
     rounded.into_iter().find(|rounded| (rounded - rate_hz).abs() <= tolerance).unwrap_or(rate_hz)
 }

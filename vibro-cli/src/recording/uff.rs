@@ -1,6 +1,6 @@
 //! Universal File Format, datasets 58 and 58b: a function of time at one point.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
 use super::binary::{Kind, Number, Region, Strided, skip};
 use super::clock::{Clock, round_rate};
@@ -75,7 +75,7 @@ fn datasets(input: &Input) -> Result<Vec<Dataset>> {
         }
         let title = lines.within_dataset()?;
         let fields: Vec<&str> = title.split_whitespace().collect();
-        let binary = match fields[..] {
+        let mut binary = match fields[..] {
             [kind, order, floats, _, bytes, ..] if kind.ends_with(['b', 'B']) => {
                 let (Ok(bytes), "1" | "2", "2") = (bytes.parse(), order, floats) else {
                     return Err(lines.error("expected byte order 1 or 2, IEEE floats (2) and a size".into()));
@@ -84,17 +84,16 @@ fn datasets(input: &Input) -> Result<Vec<Dataset>> {
             }
             _ => None,
         };
-        if matches!(fields.first(), Some(&("58" | "58b" | "58B"))) {
-            datasets.push(Dataset::parse(&mut lines, binary)?);
+        let is_function = matches!(fields.first(), Some(&("58" | "58b" | "58B")));
+        let dataset = is_function.then(|| Dataset::parse(&mut lines)).transpose()?;
+        match &mut binary {
+            Some(Binary { bytes, .. }) => *bytes = lines.skip_binary(*bytes)?,
+            None => while !is_delimiter(&lines.within_dataset()?) {},
         }
+        datasets.extend(dataset.map(|dataset| Dataset { binary, ..dataset }));
         if datasets.len() > MOST_DATASETS {
             return Err(Error::invalid(format!("the UFF file holds more than {MOST_DATASETS} functions")));
         }
-        if let Some(Binary { bytes, .. }) = binary {
-            skip(&mut lines.reader, bytes).map_err(Error::within("the samples of a UFF dataset"))?;
-            lines.place.byte += bytes;
-        }
-        while !is_delimiter(&lines.within_dataset()?) {}
     }
     Ok(datasets)
 }
@@ -105,7 +104,7 @@ fn is_delimiter(line: &str) -> bool {
 
 impl Dataset {
     /// Reads the eleven records before the data.
-    fn parse(lines: &mut Lines, binary: Option<Binary>) -> Result<Self> {
+    fn parse(lines: &mut Lines) -> Result<Self> {
         const TIME_FUNCTIONS: [&str; 2] = ["0", "1"];
         const FREQUENCY_AXIS: &str = "18";
         let records = (0..11).map(|_| lines.within_dataset()).collect::<Result<Vec<_>>>()?;
@@ -129,7 +128,7 @@ impl Dataset {
             time_unit_s: seconds_in(&columns(8, 47, 20)).unwrap_or(1.0),
             width: if kind == 2.0 { 4 } else { 8 },
             uneven: spacing == 0.0,
-            binary,
+            binary: None,
             data: lines.place,
         })
     }
@@ -143,10 +142,12 @@ impl Dataset {
             let text = |first| Box::new(Text { input: input.clone(), data, total: count * stride, first, stride }) as _;
             return Ok((uneven.then(|| text(0)), text(stride - 1)));
         };
-        // Writers differ on the width of the times beside double-precision values.
+        // Writers differ on the width of the times beside double-precision values, and some add a line end.
         let time_widths: &[usize] = if uneven { &[4, 8] } else { &[0] };
-        let time_width = *(time_widths.iter().find(|&&time| (time + width) as u64 * count == bytes))
-            .ok_or_else(|| Error::invalid(format!("the UFF dataset promises {count} samples in {bytes} bytes")))?;
+        let time_width = *(time_widths
+            .iter()
+            .find(|&&time| matches!(bytes.checked_sub((time + width) as u64 * count), Some(0..=2))))
+        .ok_or_else(|| Error::invalid(format!("the UFF dataset promises {count} samples in {bytes} bytes")))?;
         let column = |offset, bytes| {
             let region = Region { input: input.clone(), start: data.byte, compressed: false };
             let number = Number { kind: Kind::Float, bytes, big_endian };
@@ -190,6 +191,25 @@ impl Lines {
 
     fn within_dataset(&mut self) -> Result<String> {
         self.next()?.ok_or_else(|| Error::Truncated("its last UFF dataset has no closing -1".into()))
+    }
+
+    /// Passes binary data and the closing -1, and gives the data's true size. pyuff may state too few bytes.
+    fn skip_binary(&mut self, stated: u64) -> Result<u64> {
+        let cut = Error::within("the samples of a UFF dataset");
+        skip(&mut self.reader, stated).map_err(&cut)?;
+        let (mut size, mut chunk) = (stated, Vec::new());
+        loop {
+            chunk.clear();
+            let len = (&mut self.reader).take(1 << 20).read_until(b'\n', &mut chunk)? as u64;
+            if len == 0 {
+                return Err(cut(io::ErrorKind::UnexpectedEof.into()));
+            }
+            if let Some(data) = chunk.trim_ascii_end().strip_suffix(b"    -1") {
+                self.place.byte += size + len;
+                return Ok(size + data.len() as u64);
+            }
+            size += len;
+        }
     }
 
     fn error(&self, problem: String) -> Error {
