@@ -16,7 +16,7 @@ use toml::de::{DeTable, DeValue};
 use vibro_devices::settings::{Error, FORMAT, Field, Settings, Value};
 use vibrobit_regs::table::Map;
 
-use crate::output::printable;
+use crate::output::{self, printable};
 use crate::recording::encoding;
 use crate::values::{hint, literal};
 use problem::{Problem, Source};
@@ -50,7 +50,7 @@ pub(crate) fn read(path: &Path, map: &'static Map) -> Result<SettingsFile> {
     let name = printable(&path.to_string_lossy()).into_owned();
     let bytes = read_bytes(path).into_diagnostic().wrap_err_with(|| format!("cannot read {name}"))?;
     ensure!(bytes.len() as u64 <= MAX_BYTES, "{name} is too large for a settings file: the limit is 2 MiB");
-    parse(&name, &decode(&bytes), map)
+    parse(&name, &decode(&name, &bytes), map)
 }
 
 fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
@@ -61,10 +61,13 @@ fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 /// A file has too few letters to guess its code page from, so what is not Unicode is taken as the modules' own.
-fn decode(bytes: &[u8]) -> String {
+fn decode(name: &str, bytes: &[u8]) -> String {
     match encoding::decode(bytes) {
         (text, found) if found.output_encoding() == UTF_8 => text,
-        _ => WINDOWS_1251.decode_without_bom_handling(bytes).0.into_owned(),
+        _ => {
+            output::note(format!("{name} is not Unicode: reading it as Windows-1251."));
+            WINDOWS_1251.decode_without_bom_handling(bytes).0.into_owned()
+        }
     }
 }
 

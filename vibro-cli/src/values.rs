@@ -23,8 +23,7 @@ pub(crate) fn select(map: &'static Map, patterns: &[impl AsRef<str>]) -> Result<
     Ok(fields)
 }
 
-/// Whether `pattern` can stand for registers that the user did not think of, which a command may then leave out.
-pub(crate) fn is_glob(pattern: &str) -> bool {
+fn is_glob(pattern: &str) -> bool {
     pattern.contains(['*', '?'])
 }
 

@@ -37,7 +37,7 @@ fn every_way_of_saving_reads_the_same() {
         WINDOWS_1251.encode(FILE).0.into_owned(),
         FILE.to_uppercase().into_bytes(),
     ] {
-        let file = parse("file", &decode(&bytes), mk32::Mk32::MAP).unwrap();
+        let file = parse("file", &decode("file", &bytes), mk32::Mk32::MAP).unwrap();
         assert_eq!(file.settings, expected);
         assert_eq!(file.line(mk32::CH1.unit().into()), Some(6));
     }

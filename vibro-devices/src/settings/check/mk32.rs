@@ -56,7 +56,7 @@ fn check_channel(report: &mut Report<'_>, image: &Image, channel: Channel) {
     if is_ac(mode) && image.get(channel.ac_max()) <= 0.0 {
         report.error(channel.ac_max(), "is not above 0, so the channel has no range");
     }
-    if mode == ChannelMode::Speed && Tacho::all().nth(channel.index()).is_none() {
+    if mode == ChannelMode::Speed && Tacho::new(channel.number()).is_none() {
         report.error(channel.mode(), "only channels 1 and 2 measure speed");
     }
     let checked = [channel.check_low(), channel.check_high()].map(|switch| image.get(switch));
@@ -69,6 +69,9 @@ fn follow(report: &mut Report<'_>, image: &Image, parameter: Setting<Mk32, Addre
         report.error(parameter, format!("there is no measured value at {}", image.get(parameter)));
         return None;
     };
+    if report.settings.get(parameter).is_none() {
+        report.warning(parameter, format!("is not given, and after a cold start it is {result}"));
+    }
     let unmeasured = |reason| report.error(parameter, format!("{result} is not measured: {reason}"));
     measured(image, result.entry().address()).map_err(unmeasured).ok()?
 }
@@ -120,9 +123,12 @@ fn of_channel(image: &Image, channel: Channel, result: Address) -> Option<Measur
     let measured = if result == channel.sensor_current().address() {
         Ok(None)
     } else if result == channel.main_value().address() {
-        Ok(is_ac(mode).then_some(ac).or((mode == ChannelMode::Dc).then_some(dc)))
+        match Tacho::new(channel.number()).filter(|_| mode == ChannelMode::Speed) {
+            Some(tacho) => on(image, tacho.enabled()).map(|()| None),
+            None => Ok(Some(if is_ac(mode) { ac } else { dc })),
+        }
     } else if result == channel.dc_value().address() {
-        if is_ac(mode) { on(image, channel.measure_dc()) } else { Ok(()) }.map(|()| Some(dc))
+        if mode == ChannelMode::Dc { Ok(()) } else { on(image, channel.measure_dc()) }.map(|()| Some(dc))
     } else if result == channel.order_levels().address() {
         orders(ac)
     } else if result == channel.order_phases().address() {

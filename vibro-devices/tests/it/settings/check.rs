@@ -71,7 +71,15 @@ fn mk32() {
                 "jump1.enabled=on; jump1.parameter=ch3.main_value",
                 "error: jump1.parameter: ch3.main_value is not measured: ch3.enabled is off",
             ),
-            ("analog1.enabled=on", "error: analog1.value_max: equals analog1.value_min, so the range is empty"),
+            (
+                "jump1.enabled=on",
+                "warning: jump1.parameter: is not given, and after a cold start it is ch1.sensor_current",
+            ),
+            ("ch1.mode=speed", &unmeasured("ch1.main_value is not measured: tacho1.enabled is off")),
+            (
+                "analog1.enabled=on; analog1.parameter=ch1.main_value",
+                "error: analog1.value_max: equals analog1.value_min, so the range is empty",
+            ),
             (
                 "ch1.calibration.rms_adc_min=0",
                 "error: ch1.calibration.rms_adc_max: equals ch1.calibration.rms_adc_min, so the RMS value is not calibrated",
