@@ -2,6 +2,8 @@
 
 pub(crate) mod hint;
 pub(crate) mod literal;
+#[cfg(test)]
+mod tests;
 
 use miette::{Report, Result, miette};
 use vibro_devices::settings::{Error, Field, Settings, Value};

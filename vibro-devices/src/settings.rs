@@ -109,7 +109,7 @@ impl Settings {
                 // The numbers in a formula take constants that it does not name, whatever the file has in those.
                 Ok(field) if field.meaning() == Meaning::Formula => formulas.push((index, field, value)),
                 field => {
-                    errors.extend(field.and_then(|it| settings.assign_once(it, value)).err().map(|it| (index, it)))
+                    errors.extend(field.and_then(|it| settings.assign_once(it, value)).err().map(|it| (index, it)));
                 }
             }
         }

@@ -36,6 +36,27 @@ fn the_mk32_example_warns_and_trips() {
 }
 
 #[test]
+fn the_mk11_example_goes_from_currents_to_relays() {
+    // 3 mA is 0 mm, and each further mA 1 mm. The "milliamperes" of channel 2 are volts. Bit 6 is the fault output.
+    for (shift_ma, supply_v, outputs) in [(3.0, 24.3, 0), (4.1, 24.3, 0b01), (1.2, 24.3, 0b11), (3.0, 21.0, 1 << 6)] {
+        let line = format!("--input 1=dc:{shift_ma}mA --input 2=dc:{supply_v}mA --duration 5 outputs");
+        let found = replayed("mk11", &line)["outputs"].as_u64().unwrap();
+        assert_eq!(found & 0x7F, outputs, "{shift_ma} mA and {supply_v} V");
+    }
+}
+
+#[test]
+fn the_mk22_example_warns_and_trips() {
+    // 3 mA is 0 mm, and each further mA 2.5 mm.
+    for (speed_rpm, expansion_ma, outputs) in [(3000, 3.0, 0), (3200, 3.0, 0b01), (3400, 3.0, 0b11), (3000, 4.7, 0b11)]
+    {
+        let inputs = format!("--tacho 1={speed_rpm} --input 2=dc:{expansion_ma}mA --input 3=dc:3mA");
+        let found = replayed("mk22", &format!("{inputs} --duration 6 outputs"))["outputs"].as_u64().unwrap();
+        assert_eq!(found & 0xFFF, outputs, "{speed_rpm} rpm and {expansion_ma} mA");
+    }
+}
+
+#[test]
 fn each_mistake_gets_its_line_and_a_suggestion() {
     let mistakes = [
         ("ch1.enabeld = true", "did you mean `ch1.enabled`?"),
