@@ -27,6 +27,9 @@ pub enum Error<E> {
     /// A guarded write takes settings only. Nothing was sent.
     #[error("the register at {0} is not a setting")]
     NotSetting(Address),
+    /// A known float makes sense only with its words swapped. Nothing was changed.
+    #[error("the module sends the words of a 32-bit value in the other order")]
+    WordOrder,
     /// A change is too scattered for a single-write permission.
     #[error("the change takes {0} transactions, and with the relays live it must be one")]
     NotOneWrite(usize),

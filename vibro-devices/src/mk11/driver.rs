@@ -13,7 +13,14 @@ pub mod blocking {
     pub type Driver<L> = crate::driver::blocking::Driver<super::Mk11, L>;
 }
 
-module!(Mk11 { cycle_ms: 50, ports: [PORT1.protocol, PORT2.protocol], saving: [], save_failed: [], cannot_save: [] });
+module!(Mk11 {
+    cycle_ms: 50,
+    landmark: 0x1424,
+    ports: [PORT1.protocol, PORT2.protocol],
+    saving: [],
+    save_failed: [],
+    cannot_save: []
+});
 
 impl Input<Mk11> {
     /// The DC current of `channel`.

@@ -2,7 +2,7 @@
 
 use core::time::Duration;
 
-use vibrobit_regs::mk22::{Analog, CH3, Capture, Channel, Eccentricity, Identity, Mk22, PORT1, PORT2, Status};
+use vibrobit_regs::mk22::{Analog, CH1, CH3, Capture, Channel, Eccentricity, Identity, Mk22, PORT1, PORT2, Status};
 use vibrobit_rtu::blocking::Blocking;
 use vibrobit_rtu::link::Link;
 
@@ -21,6 +21,7 @@ pub mod blocking {
 
 module!(Mk22 {
     cycle_ms: 100,
+    landmark: 0x0100,
     ports: [PORT1.protocol, PORT2.protocol],
     saving: [SAVING],
     save_failed: [SAVE_FAILED, NO_SUCH_SECTION],

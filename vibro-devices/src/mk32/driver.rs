@@ -2,7 +2,7 @@
 
 use core::time::Duration;
 
-use vibrobit_regs::mk32::{Analog, Capture, CaptureStatus, CaptureTask, Channel, Identity, Mk32, Rs485, Status};
+use vibrobit_regs::mk32::{Analog, CH1, Capture, CaptureStatus, CaptureTask, Channel, Identity, Mk32, Rs485, Status};
 use vibrobit_rtu::blocking::Blocking;
 use vibrobit_rtu::link::Link;
 
@@ -21,6 +21,7 @@ pub mod blocking {
 
 module!(Mk32 {
     cycle_ms: 500,
+    landmark: 0x0300,
     ports: [Rs485.enabled],
     saving: [],
     save_failed: [],

@@ -31,7 +31,7 @@ mod write;
 
 use core::time::Duration;
 
-use vibrobit_regs::{Address, Command, Device, ReadOnly, Register, Text};
+use vibrobit_regs::{Address, Command, Device, ReadOnly, ReadWrite, Register, Text};
 use vibrobit_rtu::link::Link;
 
 pub use calibration::{Input, Output, Point};
@@ -60,6 +60,10 @@ pub struct Profile<D> {
     pub(crate) allow_one_write: Command<D>,
     pub(crate) reset: Command<D>,
     pub(crate) save_all: Command<D>,
+    /// Four bytes that the other two modules do not have.
+    pub(crate) landmark: Address,
+    /// A float that holds a round number of mA.
+    pub(crate) round_current: Register<D, f32, ReadWrite>,
     pub(crate) status: Slot,
     /// Masks of the status word, each 0 where the module has no such flag.
     pub(crate) blocked: u16,
@@ -83,10 +87,11 @@ pub(crate) struct Port {
     pub(crate) unit: Address,
 }
 
-/// Makes `$device` a [`Module`], from the `Status` and the `Identity` of its map, which must be in scope.
+/// Makes `$device` a [`Module`], from the `Status`, the `Identity` and the `CH1` of its map, which must be in scope.
 macro_rules! module {
     ($device:ident {
         cycle_ms: $cycle_ms:literal,
+        landmark: $landmark:literal,
         ports: [$($port:ident.$enabled:ident),+],
         $($mask:ident: [$($flag:ident),*]),+ $(,)?
     }) => {
@@ -98,6 +103,8 @@ macro_rules! module {
                 allow_one_write: $device.allow_one_write(),
                 reset: $device.reset(),
                 save_all: $device.save_all(),
+                landmark: vibrobit_regs::Address($landmark),
+                round_current: CH1.calibration().current_max(),
                 status: $crate::driver::transfer::Slot::of($device.status(), 0),
                 blocked: Status::BLOCKED_BY_USER.bits() as u16,
                 starting: Status::BLOCKED_AT_STARTUP.bits() as u16,
@@ -139,5 +146,17 @@ impl<D: Module, L: Link> Driver<D, L> {
         let ([serial_number, year, order_number], (note, firmware_version, firmware_date)) =
             self.read((D::PROFILE.numbers, D::PROFILE.texts)).await?;
         Ok(Identity { serial_number, year, order_number, note, firmware_version, firmware_date })
+    }
+
+    /// Makes sure that it is this kind of module, with the words of a float in the link's order. With either wrong, a
+    /// write would read back perfectly and mean something else.
+    async fn recognise(&mut self) -> Result<(), Error<L::Io>> {
+        self.snapshot::<4>(D::PROFILE.landmark, 4).await?;
+        if self.link().dialect().counts_bytes() {
+            return Ok(());
+        }
+        let current_ma = self.read(D::PROFILE.round_current).await?;
+        let swapped_ma = f32::from_bits(current_ma.to_bits().rotate_left(16));
+        if current_ma.is_subnormal() && (0.1..=100.0).contains(&swapped_ma) { Err(Error::WordOrder) } else { Ok(()) }
     }
 }

@@ -163,3 +163,44 @@ fn bar(gauge: &Gauge, width: usize) -> Line<'static> {
     cells.push(format!(" {top:LABEL_WIDTH$} ").dim());
     cells.into()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::host::panel::Mark;
+
+    fn view(value: f32) -> View {
+        let marks = [5.0, 15.0].map(|level| Mark { level, is_tripped: value > level }).into();
+        let (name, description, unit) = ("ch1".into(), "\x1b[2J".into(), "mm/s".into());
+        let gauge = Gauge { name, description, value, unit, range: 0.0..=20.0, marks, faults: Vec::new() };
+        let lamps = vec![Lamp { name: "1".into(), is_lit: true }, Lamp { name: "2".into(), is_lit: false }];
+        View::Panel(Panel { gauges: vec![gauge], lamps, warnings: vec!["RELAYS BLOCKED".into()] })
+    }
+
+    fn text(display: &Display, width: usize, stale: Option<Stale<'_>>) -> Vec<String> {
+        display.lines(width, stale).iter().map(ToString::to_string).collect()
+    }
+
+    #[test]
+    fn the_panel_says_all_without_colour() {
+        let mut display = Display::new("MK32".into(), view(0.0));
+        display.push(view(10.0));
+        let expected = [
+            "MK32  STALE for 3 s  q quits",
+            "no reply",
+            "●1 ○2 ",
+            "RELAYS BLOCKED",
+            "ch1 \\u{1b}[2J             10.00 mm/s    stale, tripped at 5",
+            "      0 █████!████·····|···· 20      ▁█",
+        ];
+        assert_eq!(text(&display, 58, Some(Stale { age: Duration::from_secs(3), cause: Some("no reply") })), expected);
+    }
+
+    #[test]
+    fn any_value_can_be_drawn_at_any_width() {
+        for value in [f32::NAN, f32::INFINITY, f32::MIN, f32::MAX, f32::MIN_POSITIVE] {
+            let display = Display::new(String::new(), view(value));
+            assert!([0, 80, 9999].iter().all(|&width| text(&display, width, None).len() >= 6));
+        }
+    }
+}

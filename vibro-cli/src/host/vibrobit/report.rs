@@ -66,6 +66,7 @@ impl<D: Kind> Module<D> {
                 D::MAP.at(*address).map(|entry| format!("that is {}", entry.name()))
             }
             Error::NotOneWrite(_) => Some("change one register at a time, or leave --no-block out".into()),
+            Error::WordOrder => Some("try the other --word-order".into()),
             Error::NotBlocked => Some(format!("run `{}` first", Self::command_line("block_logic"))),
             Error::AddressTaken(_) => Some("choose a free address; `vibro scan` lists those in use".into()),
             Error::Link(error) if error.exception() == Some(Exception::NEGATIVE_ACKNOWLEDGE) => {

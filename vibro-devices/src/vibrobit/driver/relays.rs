@@ -11,6 +11,7 @@ use crate::driver::{Driver, Error};
 
 /// How long a flag may take to follow a command: several measuring cycles, or the writing of an EEPROM.
 const PATIENCE: Duration = Duration::from_secs(3);
+const RETRY_PAUSE: Duration = Duration::from_millis(150);
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 /// The control registers of the MK11's test and calibration modes, which feed false values while they last.
 const MODES: [Address; 2] = [Address(0xFF04), Address(0xFF05)];
@@ -95,6 +96,7 @@ impl<D: Module, L: Link> Driver<D, L> {
             self.holds_block = false;
             return Ok(());
         }
+        self.recognise().await?;
         if command.needs_block() {
             self.block().await?;
         }
@@ -127,6 +129,8 @@ impl<D: Module, L: Link> Driver<D, L> {
             if outcome.is_ok() {
                 break;
             }
+            // A port that has gone fails at once, and may be back in a moment.
+            self.link().wait(RETRY_PAUSE).await;
             outcome = self.switch_block_once(blocked).await;
         }
         outcome

@@ -149,6 +149,7 @@ impl<D: Module, L: Link> Driver<D, L> {
             return Err(Error::NotSetting(address_of::<D>(slot.span().start)));
         }
         let status = self.status().await?;
+        self.recognise().await?;
         // A block of this driver's own is left over from a failure, or from `block`.
         let found = Relays::of::<D>(if self.holds_block { status & !D::PROFILE.blocked } else { status });
         self.read_slots(change.slots, change.old).await?;
