@@ -36,6 +36,8 @@ pub const MAX_LEN: usize = 518;
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages explain the fields")]
+// With a tag of one byte the rest is copied unaligned, which links a `memcpy` into the smallest firmware.
+#[repr(u32)]
 pub enum Error {
     #[error("expected a function code, got nothing")]
     Empty,

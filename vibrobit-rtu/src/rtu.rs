@@ -15,15 +15,16 @@ pub const MAX_LEN: usize = pdu::MAX_LEN + OVERHEAD;
 /// The unit before a PDU and the checksum after it.
 pub(crate) const OVERHEAD: usize = 3;
 
-/// Half a kilobyte of table where flash is dear, eight where speed is.
-const CRC_SLICES: usize = if cfg!(target_os = "none") { 1 } else { 16 };
+/// No table where flash is dear, and eight kilobytes where speed is.
+const CRC_SLICES: usize = if cfg!(target_os = "none") { 0 } else { 16 };
 static CRC: Crc<u16, Table<CRC_SLICES>> = Crc::<u16, Table<CRC_SLICES>>::new(&CRC_16_MODBUS);
 
 #[inline]
 fn checksum(bytes: &[u8]) -> u16 {
     // `crc` takes what is left after its whole slices byte by byte, and that is all of a short frame. The same tables
     // take it in one step.
-    let (whole, left) = bytes.split_at_checked(bytes.len() / CRC_SLICES * CRC_SLICES).unwrap_or_default();
+    let left_len = bytes.len().checked_rem(CRC_SLICES).unwrap_or(0);
+    let (whole, left) = bytes.split_at_checked(bytes.len() - left_len).unwrap_or_default();
     let [first, second, rest @ ..] = left else { return CRC.checksum(bytes) };
     let [low, high] = if whole.is_empty() { CRC_16_MODBUS.init } else { CRC.checksum(whole) }.to_le_bytes();
     let term = |distance: usize, byte: u8| {

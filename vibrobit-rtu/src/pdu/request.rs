@@ -77,7 +77,8 @@ impl<'a> Request<'a> {
             }
             _ => Self::Vendor { function, data: body },
         };
-        request.check(dialect).map(|()| request)
+        request.check(dialect)?;
+        Ok(request)
     }
 
     /// Writes the PDU to the start of `out` and returns it. What [`parse`](Self::parse) would refuse is refused.

@@ -17,7 +17,7 @@ const OVERRUN: Exception = Exception::DEVICE_FAILURE;
 pub fn respond<'a>(
     dialect: Dialect,
     request: &[u8],
-    handler: &mut dyn Handler,
+    handler: &mut (impl Handler + ?Sized),
     out: &'a mut [u8; MAX_LEN],
 ) -> &'a [u8] {
     let [_, body @ ..] = out;
@@ -43,15 +43,15 @@ fn carry_out(
     dialect: Dialect,
     request: &Request<'_>,
     pdu: &[u8],
-    handler: &mut dyn Handler,
+    handler: &mut (impl Handler + ?Sized),
     body: &mut [u8],
 ) -> Result<usize, Exception> {
     match *request {
         Request::ReadCoils { address, count } => {
-            return read_bits(address, count, body, &mut |at| handler.read_coil(at));
+            return read_bits(address, count, body, |at| handler.read_coil(at));
         }
         Request::ReadDiscreteInputs { address, count } => {
-            return read_bits(address, count, body, &mut |at| handler.read_discrete_input(at));
+            return read_bits(address, count, body, |at| handler.read_discrete_input(at));
         }
         Request::ReadHolding { address, quantity } => {
             return read_image(dialect, quantity, body, &mut |image| handler.read_holding(address, image));
@@ -119,7 +119,7 @@ fn read_bits(
     address: u16,
     count: u16,
     body: &mut [u8],
-    read: &mut dyn FnMut(u16) -> Result<bool, Exception>,
+    mut read: impl FnMut(u16) -> Result<bool, Exception>,
 ) -> Result<usize, Exception> {
     let data = counted(body, usize::from(count).div_ceil(8))?;
     for index in 0..count {

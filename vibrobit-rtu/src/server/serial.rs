@@ -150,7 +150,7 @@ impl Server {
     }
 
     /// Once the line is silent, carries out what was heard and returns the reply to send at once, if one is due.
-    pub fn poll_transmit(&mut self, now: Instant, handler: &mut dyn Handler) -> Option<&[u8]> {
+    pub fn poll_transmit(&mut self, now: Instant, handler: &mut (impl Handler + ?Sized)) -> Option<&[u8]> {
         if now < self.poll_timeout()? {
             return None;
         }
@@ -268,7 +268,7 @@ impl Server {
     }
 
     /// Acts on the good frame of `len` bytes at the start of `heard`. Returns whether `reply` now answers it.
-    fn take_frame(&mut self, len: usize, handler: &mut dyn Handler) -> bool {
+    fn take_frame(&mut self, len: usize, handler: &mut (impl Handler + ?Sized)) -> bool {
         let is_echo = self.is_echo();
         self.echo_due = false;
         if is_echo {

@@ -48,7 +48,7 @@ impl TcpServer {
     }
 
     /// Carries out the oldest whole request, if any, and returns its reply. After an error, close the connection.
-    pub fn poll_transmit(&mut self, handler: &mut dyn Handler) -> Result<Option<&[u8]>, tcp::Error> {
+    pub fn poll_transmit(&mut self, handler: &mut (impl Handler + ?Sized)) -> Result<Option<&[u8]>, tcp::Error> {
         let Some(request) = Frame::parse_prefix(self.heard.bytes())? else { return Ok(None) };
         let [_, _, _, _, _, _, _, out @ ..] = self.reply.storage();
         let pdu_len = respond(self.dialect, request.pdu(), handler, out).len();
