@@ -97,7 +97,11 @@ impl Config {
     }
 
     fn position_at(&self, tick: u64) -> u64 {
-        (u128::from(tick) * u128::from(self.rate) / u128::from(self.timer_hz)) as u64
+        // Long division in digits of the timer's rate: a Cortex-M divides 128 bits one bit at a time.
+        let timer_hz = u64::from(self.timer_hz);
+        let (seconds, ticks) = (tick / timer_hz, tick % timer_hz);
+        let (whole, part) = (self.rate / timer_hz, self.rate % timer_hz);
+        seconds.wrapping_mul(self.rate).wrapping_add(ticks * whole + ticks * part / timer_hz)
     }
 
     fn first_tick_at(&self, position: u64) -> u64 {
