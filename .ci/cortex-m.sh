@@ -13,7 +13,9 @@ cortex_m_cargo() { # SUBCOMMAND TARGET ARGUMENT...
     cargo "$subcommand" --target "$target" --target-dir "$cortex_m_dir" "$@"
   else
     need_debian rustc-web cargo-web rust-web-src
-    RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 /usr/bin/cargo "$subcommand" -Zbuild-std=core \
+    [ "$subcommand" != clippy ] || need_debian rust-web-clippy
+    PATH=/usr/bin:$PATH:${CARGO_HOME:-$HOME/.cargo}/bin RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 \
+      cargo "$subcommand" -Zbuild-std=core \
       --config "target.$target.linker='$sysroot/lib/rustlib/$(rustc --print host-tuple)/bin/rust-lld'" \
       --target "$target" --target-dir "$cortex_m_dir" "$@"
   fi
