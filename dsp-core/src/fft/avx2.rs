@@ -81,22 +81,27 @@ fn first_radix4(points: &mut [Point], bits: u32) {
 
 #[target_feature(enable = "avx2")]
 fn pass(points: &mut [Point], group_len: usize, twiddles: &[Complex]) {
+    // Each closure gets a copy of the loops, unrolled where the length is known.
     match group_len {
-        16 => pass_over(points, 16, twiddles),
-        64 => pass_over(points, 64, twiddles),
-        _ => pass_over(points, group_len.max(4), twiddles),
+        16 => pass_over(points, || 16, twiddles),
+        _ => pass_over(points, || group_len.max(4), twiddles),
     }
 }
 
 /// All points of a vector share their twiddles, which are worked out for four groups at a time.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn pass_over(points: &mut [Point], group_len: usize, twiddles: &[Complex]) {
-    let quarter = twiddles.len() / 4;
-    for (index, groups) in points.chunks_mut(4 * group_len).enumerate() {
-        let first = twiddle::reverse(4 * index, twiddles.len());
+fn pass_over(points: &mut [Point], group_len: impl Fn() -> usize, twiddles: &[Complex]) {
+    let (group_len, quarter) = (group_len(), twiddles.len() / 4);
+    let powers_from = |group| {
+        let first = twiddle::reverse(group, twiddles.len());
         let [w1, w2, w3] = powers(gather(twiddles, [first, first + 2 * quarter, first + quarter, first + 3 * quarter]));
-        let (w1, w2, w3) = (to_words(w1), to_words(w2), to_words(w3));
+        [to_words(w1), to_words(w2), to_words(w3)]
+    };
+    let mut next = powers_from(0);
+    for (index, groups) in points.chunks_mut(4 * group_len).enumerate() {
+        // A turn ahead, so that no butterfly waits for them.
+        let [w1, w2, w3] = core::mem::replace(&mut next, powers_from(4 * (index + 1)));
         for (lane, group) in (0..4).zip(groups.chunks_exact_mut(group_len)) {
             let spread =
                 |w: &Words| Parts { re: _mm256_set1_epi32(w[2 * lane]), im: _mm256_set1_epi32(w[2 * lane + 1]) };
@@ -113,27 +118,29 @@ fn pass_over(points: &mut [Point], group_len: usize, twiddles: &[Complex]) {
 /// the bit-reversed index, so reordering costs nothing.
 #[target_feature(enable = "avx2")]
 fn last_pass(points: &mut [Point], twiddles: &[Complex]) {
-    let vectors = vectors(points);
-    let tiles = vectors.len() / 4;
-    let (first, rest) = vectors.split_at_mut(tiles);
-    let (second, rest) = rest.split_at_mut(tiles);
-    let (third, fourth) = rest.split_at_mut(tiles);
-    let (fourth, twiddles) = (&mut fourth[..tiles], &twiddles.as_chunks::<8>().0[..tiles]);
+    let (low, high) = halves(vectors(points));
+    let ((a, c), (b, d), twiddles) = (halves(low), halves(high), twiddles.as_chunks().0);
+    let tiles = [a.len(), b.len(), c.len(), d.len()].into_iter().fold(twiddles.len(), usize::min);
     for tile in 0..tiles {
         let mirror = twiddle::reverse(2 * tile, 2 * tiles);
-        if mirror < tile {
+        if !(tile..tiles).contains(&mirror) {
             continue;
         }
-        let read = |tile: usize| [load(&first[tile]), load(&third[tile]), load(&second[tile]), load(&fourth[tile])];
-        let (inputs, mirror_inputs) = (read(tile), read(mirror));
-        let mut write = |tile: usize, inputs| {
-            let [w1, w2, w3] = powers(gather(&twiddles[tile], [0, 2, 4, 6]));
-            let outputs = butterfly(transpose(inputs), [parts(w1), parts(w2), parts(w3)]);
-            store_all([&mut first[tile], &mut third[tile], &mut second[tile], &mut fourth[tile]], outputs);
-        };
-        write(mirror, inputs);
-        write(tile, mirror_inputs);
+        let read = |tile: usize| [load(&a[tile]), load(&b[tile]), load(&c[tile]), load(&d[tile])];
+        let outputs = last_butterflies(read(tile), &twiddles[mirror]);
+        if mirror != tile {
+            let outputs = last_butterflies(read(mirror), &twiddles[tile]);
+            store_all([&mut a[tile], &mut b[tile], &mut c[tile], &mut d[tile]], outputs);
+        }
+        store_all([&mut a[mirror], &mut b[mirror], &mut c[mirror], &mut d[mirror]], outputs);
     }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn last_butterflies(tile: [__m256i; 4], twiddles: &[Complex; 8]) -> [__m256i; 4] {
+    let [w1, w2, w3] = powers(gather(twiddles, [0, 2, 4, 6]));
+    butterfly(transpose(tile), [parts(w1), parts(w2), parts(w3)])
 }
 
 #[target_feature(enable = "avx2")]

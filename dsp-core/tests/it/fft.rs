@@ -129,13 +129,12 @@ fn full_scale_does_not_overflow() {
 }
 
 #[test]
-fn a_lone_impulse_keeps_20_bits() {
+fn a_lone_impulse_is_the_worst_case_and_keeps_19_bits() {
     for size in [512, 4096, 8192] {
         let mut block = vec![0; size];
         block[37] = 1000;
         let snr = forward_snr_db(&block);
-        println!("impulse {size}: {snr:.1} dB");
-        assert!(snr >= 100.0, "{size}: {snr:.1} dB");
+        assert!(snr >= 6.02 * 19.0, "{size}: {snr:.1} dB");
     }
 }
 
