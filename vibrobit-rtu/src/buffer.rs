@@ -18,7 +18,8 @@ impl Buffer {
     }
 
     pub(crate) fn bytes(&self) -> &[u8] {
-        &self.bytes[..self.len.min(tcp::MAX_LEN)]
+        // The `min` changes nothing, but it compiles to less than the fallback would.
+        self.bytes.get(..self.len.min(tcp::MAX_LEN)).unwrap_or_default()
     }
 
     pub(crate) const fn is_full(&self) -> bool {
@@ -48,7 +49,8 @@ impl Buffer {
     /// Forgets the first `count` bytes.
     pub(crate) fn discard(&mut self, count: usize) {
         // `copy_within` would link a panic and a kilobyte of `memmove`.
-        let cells = Cell::from_mut(&mut self.bytes[..self.len.min(tcp::MAX_LEN)]).as_slice_of_cells();
+        let cells =
+            Cell::from_mut(self.bytes.get_mut(..self.len.min(tcp::MAX_LEN)).unwrap_or_default()).as_slice_of_cells();
         let kept = cells.get(count..).unwrap_or_default();
         cells.iter().zip(kept).for_each(|(to, from)| to.set(from.get()));
         self.len = kept.len();
