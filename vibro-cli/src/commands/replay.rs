@@ -10,6 +10,7 @@ use vibrobit_regs::table::Meaning;
 
 use crate::host::Reading;
 use crate::signal::Until;
+use crate::simulation::Simulation;
 use crate::{output, plot, simulation};
 
 #[derive(Debug, clap::Args)]
@@ -29,7 +30,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let mut run = args.model.start(Until::RecordingEnds, None)?;
     let mut view = match (args.json, args.names.is_empty()) {
         (true, _) => View::Json,
-        (false, true) => View::Story(Story::default()),
+        (false, true) => View::Story(Story::new(&fields, run.simulation.as_mut())),
         (false, false) => View::columns(&fields)?,
     };
     let progress = progress_bar(run.duration_s().unwrap_or_default(), matches!(view, View::Story(_)));
@@ -96,24 +97,32 @@ fn row<'a>(time: &str, cells: impl Iterator<Item = (&'a Field, String)>) -> Stri
 }
 
 /// What happened in a run: flags as they change, and at the end the range of each measurement.
-#[derive(Default)]
 struct Story {
     tracks: std::collections::BTreeMap<Field, Track>,
 }
 
 enum Track {
     Flags(Value),
-    Measurement { lowest: f64, highest: f64, last: f64 },
+    Measurement { lowest: f64, highest: f64, last: f64, has_gaps: bool },
 }
 
 impl Story {
+    /// A channel's flags are news once they differ from those at power-up. The module's own are news from the start,
+    /// because they may say that nothing can trip.
+    fn new(fields: &[Field], simulation: &mut dyn Simulation) -> Self {
+        let of_channels =
+            fields.iter().filter(|field| field.meaning() != Meaning::Plain && field.name().starts_with("ch"));
+        let readings = of_channels.filter_map(|&field| simulation.reading(field));
+        Self { tracks: readings.map(|reading| (reading.field, Track::Flags(reading.json))).collect() }
+    }
+
     /// Takes a cycle's readings, and gives a line for each set of flags that has changed.
     fn note(&mut self, time_s: f64, readings: &[Reading]) -> Vec<String> {
         let mut changes = Vec::new();
         for Reading { field, json, text } in readings {
             let value = json.as_f64().unwrap_or(f64::NAN);
             let track = self.tracks.entry(*field).or_insert_with(|| match field.meaning() {
-                Meaning::Plain => Track::Measurement { lowest: value, highest: value, last: value },
+                Meaning::Plain => Track::Measurement { lowest: value, highest: value, last: value, has_gaps: false },
                 _ => Track::Flags(0.into()),
             });
             match track {
@@ -122,7 +131,8 @@ impl Story {
                     flags.clone_from(json);
                     changes.push(format!("{time_s:8.2} s  {} = {text}", field.name()));
                 }
-                Track::Measurement { lowest, highest, last } => {
+                Track::Measurement { lowest, highest, last, has_gaps } => {
+                    *has_gaps |= value.is_nan();
                     (*lowest, *highest, *last) = (lowest.min(value), highest.max(value), value);
                 }
             }
@@ -131,13 +141,15 @@ impl Story {
     }
 
     /// Leaves out the results that were zero throughout.
-    fn conclude(self, simulation: &mut dyn simulation::Simulation) -> Result<()> {
+    fn conclude(self, simulation: &mut dyn Simulation) -> Result<()> {
         let rows = self.tracks.into_iter().filter_map(|(field, track)| {
-            let Track::Measurement { lowest, highest, last } = track else { return None };
+            let Track::Measurement { lowest, highest, last, has_gaps } = track else { return None };
             let figures = [lowest, highest, last];
             let unit = simulation.unit(field).unwrap_or_default().into();
-            (figures != [0.0; 3])
-                .then(|| [vec![field.name()], figures.map(plot::significant).into(), vec![unit]].concat())
+            // An overflow may have been higher than the highest number.
+            let gaps = if has_gaps { "(some cycles had no valid value)" } else { "" }.into();
+            (figures != [0.0; 3] || has_gaps)
+                .then(|| [vec![field.name()], figures.map(plot::significant).into(), vec![unit, gaps]].concat())
         });
         output::line("")?;
         output::table(&["result", "lowest", "highest", "last"], rows)
