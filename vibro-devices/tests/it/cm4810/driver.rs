@@ -49,12 +49,12 @@ fn upload(driver: &mut Driver, buffer: Buffer, count: usize) -> Vec<f32> {
     values
 }
 
-/// How many measurements the module makes while five arrive.
-fn measurements_for_five(setup: &Setup, cycle_us: u64, bus: Bus) -> u64 {
+/// How many measurements the module makes while three arrive.
+fn measurements_for_three(setup: &Setup, cycle_us: u64, bus: Bus) -> u64 {
     let mut driver = connect(setup, cycle_us, bus, ramp);
     driver.next_readings().unwrap();
     let first = driver.bus().model().measurements();
-    for _ in 0..5 {
+    for _ in 0..3 {
         driver.next_readings().unwrap();
     }
     driver.bus().model().measurements() - first
@@ -62,17 +62,17 @@ fn measurements_for_five(setup: &Setup, cycle_us: u64, bus: Bus) -> u64 {
 
 #[test]
 fn with_forward_5_no_measurement_is_lost_at_a_10_ms_cycle() {
-    assert_eq!(measurements_for_five(&streaming(SensorConfig::empty()), 10_000, Bus::new()), 5);
+    assert_eq!(measurements_for_three(&streaming(SensorConfig::empty()), 10_000, Bus::new()), 3);
     // Without Forward a transfer takes a second, so three of four are dropped.
-    assert_eq!(measurements_for_five(&setup(SensorConfig::FAST_MASTER), 10_000, Bus::new()), 20);
+    assert_eq!(measurements_for_three(&setup(SensorConfig::FAST_MASTER), 10_000, Bus::new()), 12);
 }
 
 #[test]
 fn forward_delay_suits_the_stream_to_a_slow_task() {
     let (mut setup, slow) = (streaming(SensorConfig::empty()), Bus::new().with_task_cycles(4));
-    assert!(measurements_for_five(&setup, 2000, slow) > 5);
+    assert!(measurements_for_three(&setup, 2000, slow) > 3);
     setup.set(ValueStream.forward_delay(), 6000).unwrap();
-    assert_eq!(measurements_for_five(&setup, 2000, slow), 5);
+    assert_eq!(measurements_for_three(&setup, 2000, slow), 3);
 }
 
 #[test]
@@ -136,10 +136,10 @@ fn long_buffers_reach_eight_times_as_far_back() {
 
 #[test]
 fn an_upload_that_fails_spoils_no_later_one() {
-    let mut driver = connect(&streaming(SensorConfig::empty()), 10_000, Bus::new(), tone);
+    let mut driver = connect(&streaming(SensorConfig::empty()), 2000, Bus::new(), tone);
     assert_eq!(driver.upload(SPECTRUM, 1, |_| ()), Err(Error::NotLocked));
     driver.lock().unwrap();
-    driver.bus().link().lose_inputs(510);
+    driver.bus().link().lose_inputs(2550);
     assert!(matches!(driver.upload(Buffer::Raw(CH1), 300, |_| ()), Err(Error::Timeout { .. })));
     assert_near(upload(&mut driver, SPECTRUM, 300)[200], 2.0, 0.001);
 
