@@ -67,6 +67,11 @@ fn word(bytes: &[u8]) -> u32 {
     bytes.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte))
 }
 
+/// Whether `field` is part of a Flatstream frame, which means nothing outside its bus cycle.
+fn is_frame(field: Field) -> bool {
+    field.entry().group().ends_with("_stream") && !field.entry().role().is_setting()
+}
+
 /// The settings on which the meaning of a count depends.
 fn settings_behind(measured: Measured) -> Vec<Field> {
     use vibrobit_regs::cm4810::Item::Band;
@@ -125,11 +130,8 @@ impl Module {
 /// Refuses what cannot be written, before anything is.
 fn check(settings: &Settings, manner: Manner) -> Result<()> {
     ensure!(!manner.no_block, Usage("--no-block is for the Vibrobit modules".into()));
-    for (field, bytes) in settings.iter() {
-        ensure!(
-            !field.name().ends_with("_sequence") && bytes.len() <= 2,
-            "`{field}` belongs to the cyclic process image"
-        );
+    for (field, _) in settings.iter() {
+        ensure!(!is_frame(field), "`{field}` belongs to the cyclic process image");
     }
     let mut stored = settings.clone();
     stored.retain(|field, _| field.entry().role().is_setting());
@@ -140,8 +142,7 @@ impl Host for Module {
     fn read(&mut self, fields: &[Field]) -> Result<Settings> {
         let mut settings = Settings::new(Cm4810::MAP);
         for &field in fields {
-            let is_of_a_stream = field.entry().group().ends_with("_stream");
-            let address = field.entry().read_address().filter(|_| !is_of_a_stream);
+            let address = field.entry().read_address().filter(|_| !is_frame(field));
             let mut word =
                 self.read_word(address.ok_or_else(|| miette!("`{field}` belongs to the cyclic process image"))?)?;
             if field.entry().role().is_setting() {
@@ -153,6 +154,9 @@ impl Host for Module {
     }
 
     fn readings(&mut self, fields: &[Field]) -> Result<Vec<Reading>> {
+        // A glob may sweep up frames; asked for alone, they are an error.
+        let are_all_frames = fields.iter().copied().all(is_frame);
+        let fields: Vec<Field> = fields.iter().copied().filter(|&field| are_all_frames || !is_frame(field)).collect();
         let (measured, plain): (Vec<Field>, Vec<Field>) =
             fields.iter().partition(|&&field| Measured::of(field).is_some());
         let kinds: Vec<Measured> = measured.into_iter().filter_map(Measured::of).collect();

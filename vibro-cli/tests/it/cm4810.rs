@@ -31,12 +31,13 @@ fn a_replay_gives_g_and_mm_s_every_300_ms() {
 }
 
 #[test]
-fn a_replay_names_its_units_and_warns_of_zeros() {
-    let mut replay = vibro("replay cm4810 --input 1=sine:500Hz,rms=2g --duration 0.9 --config");
-    let table = stdout(replay.arg(EXAMPLE));
-    let row = table.lines().find(|line| line.starts_with("ch1.rms_raw ")).unwrap();
-    assert_eq!(row.split_whitespace().skip(3).collect::<Vec<_>>(), ["2", "g"]);
-    let warnings = failure(&mut replay, 0);
+fn a_replay_names_its_units_and_warns_of_zeros_and_gaps() {
+    let mut replay = vibro("replay cm4810 --input 1=sine:500Hz,rms=2g --input 2=sine:50Hz,peak=150g --duration 0.9");
+    let output = replay.args(["--config", EXAMPLE]).output().unwrap();
+    let [table, warnings] = [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
+    let row = |name| table.lines().find(|line| line.starts_with(name)).unwrap();
+    assert_eq!(row("ch1.rms_raw ").split_whitespace().skip(3).collect::<Vec<_>>(), ["2", "g"]);
+    assert!(row("ch2.rms_high_frequency").ends_with("no valid value)"), "{table}");
     assert!(warnings.contains("takes 3.3 s") && warnings.contains("band2 follows speed 1"), "{warnings}");
 }
 
@@ -65,7 +66,8 @@ fn what_the_module_cannot_do_is_refused_with_its_cause() {
     assert!(failure(sim.vibro("read").args(["--slot", "3"]), 1).contains("expected an X20CM4810 in slot 3"));
     let invalid = failure(sim.vibro("write").args(["autogain_delay=9", "max_frequency_raw=7", "--yes"]), 1);
     assert!(invalid.contains("does not allow 7"), "{invalid}");
-    assert_eq!(sim.read("autogain_delay"), json!({ "autogain_delay": 50 }));
+    assert_eq!(sim.read("*")["autogain_delay"], 50);
+    assert!(failure(sim.vibro("read").arg("value_stream.rx_bytes"), 1).contains("cyclic process image"));
     stdout(sim.vibro("write").args(["sensor_config=fast_master", "--yes"]));
     assert!(failure(&mut sim.vibro("read"), 1).contains("clear fast_master"));
 }
