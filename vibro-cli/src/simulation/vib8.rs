@@ -47,7 +47,7 @@ pub(super) fn start(setup: &Setup<'_>) -> Result<Started> {
             output::warning(format_args!("channel {number} has an input, but the setting channels leaves it out"));
         }
         let stream = signals.stream(number, ADC_RATE_HZ.into(), &sensor)?;
-        terminals.push((Terminal::new(number, stream, -range_v..=range_v), signals.has_input(number)));
+        terminals.push(Terminal::new(number, stream, -range_v..=range_v));
     }
     let bench =
         Bench { model, terminals, codes_per_volt: volts_per_code.recip(), codes: Vec::new(), samples: 0, scans: 0 };
@@ -86,8 +86,7 @@ fn power_up(setup: &Setup<'_>, config: Config, signals: &Signals) -> Result<Mode
 
 struct Bench {
     model: Model,
-    /// Each with whether it has an input.
-    terminals: Vec<(Terminal, bool)>,
+    terminals: Vec<Terminal>,
     codes_per_volt: f64,
     codes: Vec<i32>,
     samples: u64,
@@ -98,14 +97,14 @@ impl Simulation for Bench {
     fn step(&mut self) -> Result<()> {
         let time_s = self.time_s();
         self.codes.resize(STEP_SAMPLES, 0);
-        for (channel, (terminal, has_input)) in Channel::all().zip(&mut self.terminals) {
+        for (channel, terminal) in Channel::all().zip(&mut self.terminals) {
             if self.model.channel() == Some(channel) {
                 for (code, volts) in self.codes.iter_mut().zip(terminal.take(STEP_SAMPLES, time_s)?) {
                     *code = (volts * self.codes_per_volt).round() as i32;
                 }
-            } else if *has_input {
+            } else {
                 // The machine runs on while the module listens elsewhere.
-                terminal.take(STEP_SAMPLES, time_s)?;
+                terminal.skip(STEP_SAMPLES);
             }
         }
         self.samples += self.model.handle_samples(&self.codes) as u64;

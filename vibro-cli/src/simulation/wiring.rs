@@ -22,6 +22,11 @@ impl Terminal {
         Self { channel, stream, values: Vec::new(), span: Some(span) }
     }
 
+    /// Lets `count` values pass unheard.
+    pub(super) fn skip(&mut self, count: usize) {
+        self.stream.skip(count);
+    }
+
     /// The next `count` values, which begin at `time_s`. Warns once if the ADC will clip them.
     pub(super) fn take(&mut self, count: usize, time_s: f64) -> Result<&[f64]> {
         self.values.resize(count, 0.0);
