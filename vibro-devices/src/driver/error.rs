@@ -61,7 +61,7 @@ pub enum Error<E> {
     #[error("the capture was cancelled, or replaced by another")]
     CaptureTaken,
     /// A capture that follows the shaft cannot begin.
-    #[error("the channel does not measure eccentricity, or the shaft does not turn")]
+    #[error("the channel does not measure eccentricity, or the shaft is stopped or outside its limits of speed")]
     NoSpeed,
     /// The range that gives the points of a calibration is not set.
     #[error("the top of the range, at {0}, is not above its bottom")]
