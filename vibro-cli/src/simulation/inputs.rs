@@ -70,11 +70,7 @@ impl Inputs {
         for (number, input) in (1..).zip(loops) {
             let (sensor, volts_per_ma) = (input.sensor(), f64::from(input.volts_per_ma));
             let stream = signals.stream(number, adc.rate_hz.into(), &sensor).map_err(|error| {
-                if sensor.sensitivity.is_some() {
-                    error
-                } else {
-                    Usage(format!("{error}; --config must set {}", input.needs)).into()
-                }
+                if sensor.sensitivity.is_some() { error } else { Usage(format!("{error} ({})", input.needs)).into() }
             })?;
             if let Some(switch) = input.off_by.filter(|_| signals.has_input(number)) {
                 output::warning(format_args!("channel {number} has an input, but {switch} is off"));

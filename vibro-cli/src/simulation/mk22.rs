@@ -55,10 +55,11 @@ fn measures_speed(settings: &Image<Mk22>, channel: u8) -> bool {
 fn input(settings: &Image<Mk22>, channel: Channel) -> Loop {
     let range = [channel.dc_min(), channel.dc_max()].map(|end| settings.get(end));
     let swing = Scale::Swing(f64::from(range[1] - range[0]).abs(), Unit::UM);
-    let (mut unit, mut needs) = (settings.get(channel.unit()).to_string(), "unit, dc_min and dc_max");
+    let mut unit = settings.get(channel.unit()).to_string();
+    let mut needs = format!("{channel}.unit, {channel}.dc_min and {channel}.dc_max");
     let scale = match (channel.number(), settings.get(Ch3.mode()), settings.get(Ch4.mode())) {
         (number, ..) if measures_speed(settings, number) => {
-            (unit, needs) = ("um".into(), "comparator's gap_min and gap_max");
+            (unit, needs) = ("um".into(), format!("comparator{number}.gap_min and comparator{number}.gap_max"));
             let gaps = |board: Comparator| [board.gap_min(), board.gap_max()].map(|end| settings.get(end));
             Comparator::new(number).map_or(Scale::Electrical, |board| Scale::Position(gaps(board)))
         }
@@ -67,7 +68,7 @@ fn input(settings: &Image<Mk22>, channel: Channel) -> Loop {
         (3, Ch3Mode::PeakToPeak, _) | (4, _, Ch4Mode::PeakToPeak) => swing,
         (3, Ch3Mode::Eccentricity, _) => Scale::Swing(settings.get(Eccentricity.ac_max()).into(), Unit::UM),
         (4, _, Ch4Mode::Linearized | Ch4Mode::Formula | Ch4Mode::Angle) => {
-            needs = "mode to be dc or peak_to_peak";
+            needs = format!("{channel}.mode");
             Scale::Electrical
         }
         _ => Scale::Position(range),
@@ -78,7 +79,7 @@ fn input(settings: &Image<Mk22>, channel: Channel) -> Loop {
         volts_per_ma: ideal::volts_per_ma(settings, channel),
         unit,
         scale,
-        needs: format!("{channel}'s {needs}"),
+        needs,
         off_by: (!settings.get(channel.enabled())).then(|| format!("{channel}.enabled")),
     }
 }

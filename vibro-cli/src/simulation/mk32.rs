@@ -57,7 +57,7 @@ fn input(settings: &Image<Mk32>, channel: Channel) -> Loop {
         currents_ma: [board.current_min(), board.current_max()].map(|end| settings.get(end)),
         volts_per_ma: ideal::volts_per_ma(settings, channel),
         unit: settings.get(channel.unit()).to_string(),
-        needs: format!("{channel}.mode and {channel}.ac_max for vibration"),
+        needs: format!("{channel}.mode and {channel}.ac_max"),
         off_by: (!settings.get(channel.enabled())).then(|| format!("{channel}.enabled")),
     }
 }

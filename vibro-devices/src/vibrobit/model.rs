@@ -2,7 +2,6 @@
 
 pub(crate) mod analog;
 pub(crate) mod behaviour;
-#[cfg(any(feature = "mk11", feature = "mk22"))]
 pub(crate) mod board;
 mod can;
 mod commands;

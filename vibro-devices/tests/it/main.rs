@@ -12,5 +12,5 @@ mod mk32;
 mod settings;
 #[cfg(feature = "vib8")]
 mod vib8;
-#[cfg(any(feature = "mk11", feature = "mk22"))]
+#[cfg(any(feature = "mk11", feature = "mk22", feature = "mk32"))]
 mod vibrobit;

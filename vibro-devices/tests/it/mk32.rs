@@ -11,11 +11,13 @@ use std::f64::consts::TAU;
 use vibro_devices::mk32::model::{Memory, Model, SAMPLE_RATE_HZ, STORAGE_BYTES, TIMER_HZ, ideal};
 use vibro_devices::model::RamStorage;
 use vibro_devices::vibrobit::model::Config;
+use vibrobit_regs::Image;
 use vibrobit_regs::mk32::{CH1, Channel, ChannelMode, Mk32, System, Tacho};
 use vibrobit_regs::vibrobit::Edge;
-use vibrobit_regs::{Command, Encoding, Image, Register, Rights};
 use vibrobit_rtu::pdu::Exception;
 use vibrobit_rtu::server::Handler;
+
+use crate::vibrobit::{Host, REFUSED, assert_near};
 
 type Settings = Image<Mk32>;
 
@@ -58,17 +60,15 @@ fn sine(amplitude_ma: f64, hz: f64) -> impl Fn(f64) -> f64 + Copy {
     move |t| BIAS_MA + amplitude_ma * (TAU * hz * t + 1.0).sin()
 }
 
-#[track_caller]
-fn assert_near(found: f32, expected: f64, tolerance: f64) {
-    assert!((f64::from(found) - expected).abs() <= tolerance, "{found} is not {expected} ± {tolerance}");
-}
+/// The revolutions of a shaft at a time.
+type Shaft = Box<dyn Fn(f64) -> f64>;
 
 /// A model on a test bench.
 struct Bench {
     model: Model<Box<Memory>, RamStorage<STORAGE_BYTES>>,
     frames: u32,
-    /// The revolutions of each tachometer's shaft at a time; `None` while its wire is off.
-    shafts: [Option<Box<dyn Fn(f64) -> f64>>; 2],
+    /// `None` while a tachometer's wire is off.
+    shafts: [Option<Shaft>; 2],
 }
 
 impl Bench {
@@ -100,30 +100,12 @@ impl Bench {
     fn pulses(&mut self, from: f64, to: f64) {
         for (tacho, shaft) in Tacho::all().zip(&self.shafts) {
             let Some(shaft) = shaft else { continue };
-            let teeth = f64::from(self.get(tacho.teeth()).max(1));
+            let teeth = f64::from(self.model.get(tacho.teeth()).max(1));
             let (first, last) = (shaft(from) * teeth, shaft(to) * teeth);
             for tooth in first.ceil() as u64..last.ceil() as u64 {
                 let t = from + (to - from) * (tooth as f64 - first) / (last - first);
                 self.model.handle_edge((t * f64::from(TIMER_HZ)).round() as u64, tacho, Edge::Leading);
             }
         }
-    }
-
-    fn get<E: Encoding, R: Rights>(&self, register: Register<Mk32, E, R>) -> E::Value {
-        self.model.registers().get(register)
-    }
-
-    fn write<E: Encoding, R: Rights>(
-        &mut self,
-        register: Register<Mk32, E, R>,
-        value: E::Value,
-    ) -> Result<(), Exception> {
-        let mut bytes = vec![0; register.bytes()];
-        register.encode(value, &mut bytes).unwrap();
-        self.model.write_registers(register.address().0, &bytes)
-    }
-
-    fn send(&mut self, command: Command<Mk32>) -> Result<(), Exception> {
-        self.model.write_register(command.address().0, command.value())
     }
 }

@@ -10,7 +10,7 @@ use vibrobit_regs::mk32::{Channel, ChannelMode, ChannelStatus, Faults, System, T
 use super::level::Levels;
 use super::orders::{self, OrderState, Reading};
 use super::{ADC_STEPS_PER_CODE, Registers};
-use crate::vibrobit::model::analog::{calibration_points, line};
+use crate::vibrobit::model::analog::{calibration_points, level, line};
 
 /// A channel's mode and coefficients as of their last recalculation, and its detectors.
 #[derive(Clone, Copy, Debug)]
@@ -148,12 +148,6 @@ impl State {
         registers.set(channel.order_phases(), phases);
         reading
     }
-}
-
-/// A calibration line misses the origin by a little; a level is never negative, and nothing reads as nothing.
-fn level(line: Line, codes: f32) -> f32 {
-    let value = line.at(codes);
-    if codes == 0.0 || value < 0.0 { 0.0 } else { value }
 }
 
 fn steps(codes: f32) -> u32 {

@@ -8,12 +8,12 @@ use vibrobit_regs::mk32::{Analog, Channel, Mk32, Rs485};
 
 use super::ADC_STEPS_PER_CODE;
 use crate::vibrobit::model::analog::calibration_points;
+use crate::vibrobit::model::board::{Input, dac_code, dac_current_ma};
 
 /// How late a signal reaches the ADC through the input filter. The default `calibration.phase_slope` makes up for it.
 pub const INPUT_DELAY: Duration = Duration::from_nanos(659_722);
 
-const ADC_CODES_PER_VOLT: f32 = 4096.0 / 3.0;
-const DAC_CODES_PER_MA: f32 = 4096.0 / 22.0;
+const INPUT: Input = Input::OF_12_BITS;
 
 /// The cold-start settings after the factory's work: inputs and outputs calibrated for 4-20 mA, and RS485 on at
 /// address 1 with writes allowed.
@@ -47,7 +47,7 @@ pub fn calibrate(settings: &mut Image<Mk32>) {
         settings.set(board.rms_current_max(), rms_ma);
         settings.set(board.pp_current_max(), swing_ma);
 
-        let steps_per_ma = volts_per_ma(settings, channel) * ADC_CODES_PER_VOLT * ADC_STEPS_PER_CODE;
+        let steps_per_ma = INPUT.codes_per_ma(top_ma) * ADC_STEPS_PER_CODE;
         for (ends, full_ma) in [
             ([board.dc_adc_min(), board.dc_adc_max()], top_ma),
             ([board.rms_adc_min(), board.rms_adc_max()], rms_ma),
@@ -61,14 +61,15 @@ pub fn calibrate(settings: &mut Image<Mk32>) {
         }
         let currents_ma = calibration_points(settings.get(output.current_max()));
         for (end, current_ma) in [output.dac_min(), output.dac_max()].into_iter().zip(currents_ma) {
-            settings.set(end, libm::roundf(current_ma * DAC_CODES_PER_MA) as u16);
+            settings.set(end, dac_code(current_ma));
         }
     }
 }
 
-/// The voltage that a milliampere gives at the input: the jumper is at 560 Ω for a range up to 5 mA, else at 140 Ω.
+/// The voltage that a milliampere gives at the input: the jumper is at 560 Ω for a range up to 5 mA, at 140 Ω up to
+/// 20 mA. A wider range is a voltage behind a divider, and its top gives 2.8 V.
 pub fn volts_per_ma(settings: &Image<Mk32>, channel: Channel) -> f32 {
-    if settings.get(channel.calibration().current_max()) <= 5.0 { 0.560 } else { 0.140 }
+    INPUT.volts_per_ma(settings.get(channel.calibration().current_max()))
 }
 
 /// The code for a current at the input of `channel`. The ADC ends at 0 and at 3 V.
@@ -78,10 +79,10 @@ pub fn adc_code(settings: &Image<Mk32>, channel: Channel, current_ma: f32) -> u1
 
 /// The code for a voltage at the ADC.
 pub fn adc_code_at_volts(volts: f32) -> u16 {
-    libm::roundf(volts * ADC_CODES_PER_VOLT).clamp(0.0, 4095.0) as u16
+    INPUT.code(volts)
 }
 
 /// The current of an output whose DAC has `code`.
 pub fn output_current_ma(code: u16) -> f32 {
-    f32::from(code) / DAC_CODES_PER_MA
+    dac_current_ma(code)
 }

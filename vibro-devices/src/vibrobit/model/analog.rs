@@ -20,8 +20,8 @@ pub(crate) fn line(from: [f32; 2], to: [f32; 2]) -> Line {
     if to[0] == to[1] { Line::default() } else { Line::mapping(from, to).unwrap_or_default() }
 }
 
-/// An AC level. A calibration line misses the origin by a little; a level is never negative, and nothing reads as nothing.
-#[cfg(feature = "mk22")]
+/// A calibration line misses the origin by a little; an AC level is never negative, and nothing reads as nothing.
+#[cfg(any(feature = "mk22", feature = "mk32"))]
 pub(crate) fn level(line: Line, codes: f32) -> f32 {
     let value = line.at(codes);
     if codes == 0.0 || value < 0.0 { 0.0 } else { value }

@@ -13,7 +13,7 @@ pub(crate) struct Input {
 
 impl Input {
     /// The input of an MK22 or MK32.
-    #[cfg(feature = "mk22")]
+    #[cfg(any(feature = "mk22", feature = "mk32"))]
     pub(crate) const OF_12_BITS: Self = Self { codes: 4096.0, volts: 3.0, ohms_to_5_ma: 560.0, ohms_to_20_ma: 140.0 };
 
     /// For a range that ends at `top_ma`. One beyond 20 mA is taken to be divided down to what 5 mA gives.

@@ -9,7 +9,7 @@ use super::*;
 fn reading(mode: ChannelMode, current_ma: impl Fn(f64) -> f64) -> f32 {
     let mut bench = Bench::new(&settings(mode));
     bench.run(1.0, current_ma);
-    bench.get(CH1.main_value())
+    bench.model.get(CH1.main_value())
 }
 
 #[test]
@@ -67,12 +67,13 @@ fn peak_to_peak_is_that_of_the_waveform_and_not_of_its_power() {
 fn there_is_no_level_until_a_whole_second_has_been_sampled() {
     let mut bench = Bench::new(&settings(ChannelMode::Rms));
     bench.run(0.5, sine(rms_ma(5.0), 80.0));
-    assert_eq!(bench.get(CH1.main_value()), 0.0);
+    assert_eq!(bench.model.get(CH1.main_value()), 0.0);
     assert!(
-        bench.get(CH1.status()).contains(ChannelStatus::STARTING) && bench.get(Mk32.faults()).contains(Faults::CH1)
+        bench.model.get(CH1.status()).contains(ChannelStatus::STARTING)
+            && bench.model.get(Mk32.faults()).contains(Faults::CH1)
     );
     bench.run(0.5, sine(rms_ma(5.0), 80.0));
-    assert_eq!(bench.get(CH1.status()).bits(), 0b0101);
+    assert_eq!(bench.model.get(CH1.status()).bits(), 0b0101);
 }
 
 #[test]
@@ -81,8 +82,8 @@ fn an_uncalibrated_channel_reads_zero() {
     enable(&mut cold, CH1, ChannelMode::Rms);
     let mut bench = Bench::new(&cold);
     bench.run(1.0, sine(rms_ma(5.0), 80.0));
-    assert_eq!([CH1.sensor_current(), CH1.main_value()].map(|result| bench.get(result)), [0.0; 2]);
-    assert!(bench.get(CH1.adc().rms()) > 0);
+    assert_eq!([CH1.sensor_current(), CH1.main_value()].map(|result| bench.model.get(result)), [0.0; 2]);
+    assert!(bench.model.get(CH1.adc().rms()) > 0);
 }
 
 #[test]
@@ -111,7 +112,7 @@ fn zones_split_the_spectrum_and_can_follow_the_shaft() {
             bench.shafts[0] = has_shaft.then(|| Box::new(|t| 50.0 * t) as _);
             bench.run(1.0, current);
             for (zone, level) in Zone::all(CH1).zip(expected) {
-                assert_near(bench.get(zone.value()), level * unit, 0.02 * level * unit);
+                assert_near(bench.model.get(zone.value()), level * unit, 0.02 * level * unit);
             }
         }
     }
@@ -142,9 +143,9 @@ fn capture(kind: CaptureTask, current_ma: impl Fn(f64) -> f64) -> Vec<f32> {
     let task = (CaptureTask::of(CH3) | kind).bits();
     bench.model.write_register(0xFF0F, task).unwrap();
     bench.model.write_register(0xFF0F, task).unwrap();
-    assert!(bench.get(Capture.status()).contains(CaptureStatus::BUSY | CaptureStatus::REJECTED));
+    assert!(bench.model.get(Capture.status()).contains(CaptureStatus::BUSY | CaptureStatus::REJECTED));
     bench.run_each(1.0, |index, t| if index == CH3.index() { current_ma(t) } else { 0.0 });
-    let status = bench.get(Capture.status());
+    let status = bench.model.get(Capture.status());
     assert!(status.contains(CaptureStatus::READY) && !status.contains(CaptureStatus::BUSY) && status.channel() == CH3);
 
     let mut bytes = [0; 8192];

@@ -33,8 +33,8 @@ fn order(multiple: f64, amplitude_ma: f64, lag_deg: f64, revolutions: f64) -> f6
 
 #[track_caller]
 fn assert_order(bench: &Bench, multiple: usize, level: f64, lag_deg: f64) {
-    assert_near(bench.get(CH1.order_levels())[2 * multiple - 1], level, 0.02 * level);
-    assert_near(bench.get(CH1.order_phases())[2 * multiple - 1], lag_deg, 4.0);
+    assert_near(bench.model.get(CH1.order_levels())[2 * multiple - 1], level, 0.02 * level);
+    assert_near(bench.model.get(CH1.order_phases())[2 * multiple - 1], lag_deg, 4.0);
 }
 
 #[test]
@@ -45,7 +45,7 @@ fn speed_is_within_two_rpm_with_a_mark_or_a_gear() {
         let mut bench = turning(&settings, rpm / 60.0);
         bench.run(3.0, |_| BIAS_MA);
         for result in [FIRST.speed(), FIRST.speed_max(), CH1.main_value()] {
-            assert_near(bench.get(result), rpm, 2.0);
+            assert_near(bench.model.get(result), rpm, 2.0);
         }
     }
 }
@@ -59,15 +59,15 @@ fn speed_is_stable_only_after_its_time_and_stops_below_its_limit() {
     settings.set(FIRST.stop_speed(), 60.0);
     let mut bench = turning(&settings, 50.0);
     bench.run(2.0, |_| BIAS_MA);
-    assert!(bench.get(Mk32.faults()).contains(Faults::SPEED_UNSTABLE));
+    assert!(bench.model.get(Mk32.faults()).contains(Faults::SPEED_UNSTABLE));
     bench.run(1.5, |_| BIAS_MA);
-    assert!(bench.get(FIRST.status()).contains(TachoStatus::STABLE));
-    assert_eq!(bench.get(Mk32.faults()), Faults::TACHO2 | Faults::INPUT_INACTIVE);
+    assert!(bench.model.get(FIRST.status()).contains(TachoStatus::STABLE));
+    assert_eq!(bench.model.get(Mk32.faults()), Faults::TACHO2 | Faults::INPUT_INACTIVE);
 
     bench.shafts[0] = None;
     bench.run(1.5, |_| BIAS_MA);
-    assert!(bench.get(FIRST.status()).contains(TachoStatus::STOPPED));
-    assert!(bench.get(Mk32.faults()).contains(Faults::TACHO1 | Faults::SPEED_UNKNOWN));
+    assert!(bench.model.get(FIRST.status()).contains(TachoStatus::STOPPED));
+    assert!(bench.model.get(Mk32.faults()).contains(Faults::TACHO1 | Faults::SPEED_UNKNOWN));
 }
 
 #[test]
@@ -98,7 +98,7 @@ fn orders_hold_during_a_run_up_of_50_rpm_a_second() {
     bench.run(1.5, current);
     for _ in 0..20 {
         bench.run(0.5, current);
-        assert_near(bench.get(CH1.order_levels())[0], 2.0, 0.04);
+        assert_near(bench.model.get(CH1.order_levels())[0], 2.0, 0.04);
         assert_order(&bench, 1, 5.0, 70.0);
         assert_order(&bench, 3, 1.0, 70.0);
     }
@@ -124,7 +124,7 @@ fn the_second_tachometer_takes_over_and_the_default_speed_after_it() {
     bench.shafts[1] = None;
     bench.run(1.5, current);
     assert_order(&bench, 1, 5.0, 0.0);
-    assert!(bench.get(Mk32.faults()).contains(Faults::TACHO2 | Faults::SPEED_UNKNOWN));
+    assert!(bench.model.get(Mk32.faults()).contains(Faults::TACHO2 | Faults::SPEED_UNKNOWN));
 }
 
 #[test]
@@ -143,20 +143,20 @@ fn runout_learnt_at_slow_roll_is_taken_off_at_speed() {
     settings.set(System.runout_speed_min(), 200.0);
     settings.set(System.runout_speed_max(), 400.0);
     let mut bench = turning(&settings, 5.0);
-    assert!(!bench.get(CH1.status()).contains(ChannelStatus::RUNOUT_LEARNT));
+    assert!(!bench.model.get(CH1.status()).contains(ChannelStatus::RUNOUT_LEARNT));
     bench.run(3.0, |t| BIAS_MA + order(1.0, pp_ma(30.0), 0.0, 5.0 * t));
-    assert!(bench.get(CH1.status()).contains(ChannelStatus::RUNOUT_LEARNT));
+    assert!(bench.model.get(CH1.status()).contains(ChannelStatus::RUNOUT_LEARNT));
 
     bench.shafts[0] = Some(Box::new(|t| 50.0 * t));
     let current = |t: f64| BIAS_MA + order(1.0, pp_ma(30.0), 0.0, 50.0 * t) + order(1.0, pp_ma(40.0), 90.0, 50.0 * t);
     bench.run(2.0, current);
     assert_order(&bench, 1, 40.0, 90.0);
 
-    bench.send(Mk32.block_logic()).unwrap();
-    bench.send(CH1.forget_runout()).unwrap();
+    bench.model.send(Mk32.block_logic()).unwrap();
+    bench.model.send(CH1.forget_runout()).unwrap();
     bench.run(0.5, current);
     assert_order(&bench, 1, 50.0, 53.13);
-    assert!(bench.get(CH1.status()).contains(ChannelStatus::RUNOUT_AWAITED));
+    assert!(bench.model.get(CH1.status()).contains(ChannelStatus::RUNOUT_AWAITED));
 }
 
 #[test]
@@ -180,11 +180,11 @@ fn virtual_channels_give_absolute_shaft_vibration() {
     bench.run_each(1.0, |index, t| BIAS_MA + order(1.0, [rms_ma(5.0), pp_ma(60.0), 0.0, 0.0][index], 10.0, 50.0 * t));
 
     let casing_um = 2.0 * SQRT_2 * 5.0e3 / (TAU * 50.0);
-    assert_near(bench.get(casing.order_levels())[1], casing_um, 0.02 * casing_um);
-    assert_near(bench.get(casing.order_phases())[1], 100.0, 4.0);
-    assert_near(bench.get(sum.order_levels())[1], casing_um.hypot(60.0), 1.5);
-    assert_near(bench.get(sum.order_phases())[1], 10.0 + casing_um.atan2(60.0).to_degrees(), 4.0);
-    assert_eq!(bench.get(Mk32.faults()).bits() >> 12, 0b0100);
+    assert_near(bench.model.get(casing.order_levels())[1], casing_um, 0.02 * casing_um);
+    assert_near(bench.model.get(casing.order_phases())[1], 100.0, 4.0);
+    assert_near(bench.model.get(sum.order_levels())[1], casing_um.hypot(60.0), 1.5);
+    assert_near(bench.model.get(sum.order_phases())[1], 10.0 + casing_um.atan2(60.0).to_degrees(), 4.0);
+    assert_eq!(bench.model.get(Mk32.faults()).bits() >> 12, 0b0100);
 }
 
 #[test]
@@ -202,11 +202,11 @@ fn the_mk30_registers_repeat_the_chosen_channel() {
     let mut bench = turning(&settings, 50.0);
     bench.run(1.0, |t| BIAS_MA + order(1.0, rms_ma(5.0), 10.0, 50.0 * t));
 
-    assert_near(bench.get(position.main_value()), 5.0, 0.05);
-    assert_near(bench.get(position.order_levels())[1], 5.0, 0.1);
-    assert_near(bench.get(position.displacement()), SQRT_2 * 5.0 / (TAU * 50.0), 0.0005);
-    assert_near(bench.get(position.form_factor()), SQRT_2, 0.02);
-    assert_eq!(bench.get(position.status()), LegacyStatus::ALARM);
-    assert_eq!(bench.get(Legacy::of::<1>().status()).bits(), 0b1100);
+    assert_near(bench.model.get(position.main_value()), 5.0, 0.05);
+    assert_near(bench.model.get(position.order_levels())[1], 5.0, 0.1);
+    assert_near(bench.model.get(position.displacement()), SQRT_2 * 5.0 / (TAU * 50.0), 0.0005);
+    assert_near(bench.model.get(position.form_factor()), SQRT_2, 0.02);
+    assert_eq!(bench.model.get(position.status()), LegacyStatus::ALARM);
+    assert_eq!(bench.model.get(Legacy::of::<1>().status()).bits(), 0b1100);
     assert_eq!(bench.model.readout(position).unwrap().digits().map(|digits| (digits + 5) / 10), Some(500));
 }

@@ -7,8 +7,6 @@ use vibrobit_rtu::{WordOrder, pdu, server};
 
 use super::*;
 
-const REFUSED: Result<(), Exception> = Err(Exception::NEGATIVE_ACKNOWLEDGE);
-
 fn running(settings: &Settings) -> Bench {
     let mut bench = Bench::new(settings);
     bench.run(0.5, |_| position_ma(1.0));
@@ -19,15 +17,15 @@ fn running(settings: &Settings) -> Bench {
 fn settings_need_a_block_or_a_single_write() {
     let level = Setpoint::of::<0>().level();
     let mut bench = running(&settings(ChannelMode::Dc));
-    assert_eq!((bench.write(level, 1.0), bench.send(CH1.save())), (REFUSED, REFUSED));
+    assert_eq!((bench.model.write(level, 1.0), bench.model.send(CH1.save())), (REFUSED, REFUSED));
 
-    bench.send(Mk32.allow_one_write()).unwrap();
-    assert!(bench.get(Mk32.status()).contains(Status::ONE_WRITE_ALLOWED));
-    assert_eq!((bench.write(level, 2.0), bench.write(level, 3.0)), (Ok(()), REFUSED));
-    assert_eq!(bench.get(level), 2.0);
+    bench.model.send(Mk32.allow_one_write()).unwrap();
+    assert!(bench.model.get(Mk32.status()).contains(Status::ONE_WRITE_ALLOWED));
+    assert_eq!((bench.model.write(level, 2.0), bench.model.write(level, 3.0)), (Ok(()), REFUSED));
+    assert_eq!(bench.model.get(level), 2.0);
 
-    bench.send(Mk32.block_logic()).unwrap();
-    assert_eq!((bench.write(level, 4.0), bench.write(level, 5.0)), (Ok(()), Ok(())));
+    bench.model.send(Mk32.block_logic()).unwrap();
+    assert_eq!((bench.model.write(level, 4.0), bench.model.write(level, 5.0)), (Ok(()), Ok(())));
 }
 
 #[test]
@@ -36,9 +34,9 @@ fn a_port_that_forbids_writes_leaves_them_to_the_service_port() {
     settings.set(Rs485.allow_writes(), false);
     settings.set(Rs485.allow_single_write(), false);
     let mut bench = running(&settings);
-    assert_eq!(bench.send(Mk32.allow_one_write()), REFUSED);
+    assert_eq!(bench.model.send(Mk32.allow_one_write()), REFUSED);
     bench.model.set_logic_blocked(true);
-    assert_eq!(bench.write(CH1.enabled(), false), REFUSED);
+    assert_eq!(bench.model.write(CH1.enabled(), false), REFUSED);
     assert_eq!(bench.model.port(PortId::Service).write_registers(0x0800, &[0, 0]), Ok(()));
 }
 
@@ -46,7 +44,7 @@ fn a_port_that_forbids_writes_leaves_them_to_the_service_port() {
 fn results_holes_and_unknown_commands_are_refused() {
     let mut bench = Bench::new(&settings(ChannelMode::Dc));
     let (address, value) = (Err(Exception::ILLEGAL_DATA_ADDRESS), Err(Exception::ILLEGAL_DATA_VALUE));
-    assert_eq!(bench.write(CH1.main_value(), 1.0), address);
+    assert_eq!(bench.model.write(CH1.main_value(), 1.0), address);
     assert_eq!(bench.model.write_registers(0x08A6, &[1; 4]), address);
     assert_eq!(bench.model.write_registers(0xFF00, &[0x55, 0]), address);
     assert_eq!(bench.model.read_holding(0x00F2, &mut [0; 4]), address);
@@ -58,17 +56,17 @@ fn results_holes_and_unknown_commands_are_refused() {
 fn coefficients_and_ports_change_only_on_their_commands() {
     let mut bench = running(&settings(ChannelMode::Dc));
     let unit = |bench: &Bench| bench.model.port_config(PortId::First).map(|config| config.unit.get());
-    bench.send(Mk32.block_logic()).unwrap();
-    bench.write(CH1.dc_max(), 6.0).unwrap();
-    bench.write(Rs485.address(), 9).unwrap();
+    bench.model.send(Mk32.block_logic()).unwrap();
+    bench.model.write(CH1.dc_max(), 6.0).unwrap();
+    bench.model.write(Rs485.address(), 9).unwrap();
     bench.run(0.5, |_| position_ma(1.0));
-    assert_near(bench.get(CH1.main_value()), 1.0, 0.01);
+    assert_near(bench.model.get(CH1.main_value()), 1.0, 0.01);
     assert_eq!(unit(&bench), Some(1));
 
-    bench.send(CH1.recalculate()).unwrap();
-    bench.send(Rs485.restart()).unwrap();
+    bench.model.send(CH1.recalculate()).unwrap();
+    bench.model.send(Rs485.restart()).unwrap();
     bench.run(0.5, |_| position_ma(1.0));
-    assert_near(bench.get(CH1.main_value()), 4.0, 0.02);
+    assert_near(bench.model.get(CH1.main_value()), 4.0, 0.02);
     assert_eq!(unit(&bench), Some(9));
 }
 

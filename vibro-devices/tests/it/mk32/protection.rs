@@ -72,8 +72,8 @@ fn the_sensor_test_of_figure_8_zeroes_the_value_and_masks_the_setpoint() {
     ] {
         // The bench has the shunt for 20 mA; that for 5 mA is four times as large.
         bench.run(seconds, |_| 4.0 * current_ma);
-        assert_eq!(bench.get(CH1.status()) & (low | starting), flags, "at {current_ma} mA");
-        assert_near(bench.get(CH1.main_value()), if flags == low { 0.0 } else { current_ma - 3.0 }, 0.01);
+        assert_eq!(bench.model.get(CH1.status()) & (low | starting), flags, "at {current_ma} mA");
+        assert_near(bench.model.get(CH1.main_value()), if flags == low { 0.0 } else { current_ma - 3.0 }, 0.01);
         assert_eq!(bench.model.outputs().contains(Outputs::OUTPUT1), flags == sound);
     }
 }
@@ -97,13 +97,17 @@ fn the_manuals_alarm_rule_lights_on_a_level_or_a_jump() {
     let mut bench = Bench::new(&settings);
     let run = |bench: &mut Bench, seconds, levels: [f64; 4]| {
         bench.run_each(seconds, |index, t| sine(rms_ma(levels[index]), 50.0)(t));
-        (bench.model.outputs() == Outputs::ALARM_LED, bench.get(Mk32.setpoints()), bench.get(Mk32.jumps_latched()))
+        (
+            bench.model.outputs() == Outputs::ALARM_LED,
+            bench.model.get(Mk32.setpoints()),
+            bench.model.get(Mk32.jumps_latched()),
+        )
     };
     assert_eq!(run(&mut bench, 3.0, [2.0, 11.0, 2.0, 0.0]), (false, 0, 0));
     assert_eq!(run(&mut bench, 3.0, [2.0, 11.4, 2.0, 0.0]), (true, 1 << 10, 0));
     assert_eq!(run(&mut bench, 5.0, [2.0, 11.0, 4.0, 0.0]), (true, 0, 1 << 4));
-    assert_eq!(bench.get(Mk32.jumps_active()), 0);
-    bench.send(Jump::of::<4>().acknowledge()).unwrap();
+    assert_eq!(bench.model.get(Mk32.jumps_active()), 0);
+    bench.model.send(Jump::of::<4>().acknowledge()).unwrap();
     assert_eq!(run(&mut bench, 3.0, [2.0, 11.0, 4.0, 0.0]), (false, 0, 0));
 }
 
@@ -112,15 +116,16 @@ fn outputs_wait_eight_seconds_after_a_reset_and_obey_a_block() {
     let mut settings = axial();
     settings.set(System.startup_block(), 15);
     let mut bench = Bench::new(&settings);
-    let state = |bench: &Bench| (bench.model.outputs().bits(), bench.get(Mk32.outputs()).bits(), bench.model.ok_led());
+    let state =
+        |bench: &Bench| (bench.model.outputs().bits(), bench.model.get(Mk32.outputs()).bits(), bench.model.ok_led());
     bench.run(7.5, |_| position_ma(1.9));
     assert_eq!(state(&bench), (0, 1, OkLed::Yellow));
     bench.run(0.5, |_| position_ma(1.9));
     assert_eq!(state(&bench), (1, 1, OkLed::Green));
-    bench.send(Mk32.block_logic()).unwrap();
+    bench.model.send(Mk32.block_logic()).unwrap();
     assert_eq!(state(&bench), (0, 1, OkLed::Yellow));
-    bench.send(Mk32.reset()).unwrap();
-    assert_eq!(bench.get(Mk32.status()), Status::BLOCKED_AT_STARTUP | Status::CAN_OFF);
+    bench.model.send(Mk32.reset()).unwrap();
+    assert_eq!(bench.model.get(Mk32.status()), Status::BLOCKED_AT_STARTUP | Status::CAN_OFF);
 }
 
 #[test]
@@ -141,7 +146,7 @@ fn a_setpoint_on_something_that_is_no_result_trips() {
         settings.set(TRIP.parameter(), Address(address));
         let mut bench = Bench::new(&settings);
         bench.run(0.5, |_| position_ma(0.0));
-        assert_eq!(bench.get(Mk32.setpoints()), 1, "at {address:#x}");
+        assert_eq!(bench.model.get(Mk32.setpoints()), 1, "at {address:#x}");
     }
 }
 
@@ -165,10 +170,10 @@ fn a_current_output_follows_its_value_signals_faults_and_can_be_driven() {
     bench.run(1.0, |_| 0.0);
     assert_near(current_ma(&bench), 2.0, 0.02);
 
-    bench.write(output.direct_dac(), 1234).unwrap();
+    bench.model.write(output.direct_dac(), 1234).unwrap();
     bench.run(30.0, |_| 0.0);
     assert_eq!(bench.model.dac_code(output), 1234);
     bench.run(0.5, |_| 0.0);
-    assert_eq!(bench.get(output.direct_dac()), 0);
+    assert_eq!(bench.model.get(output.direct_dac()), 0);
     assert_near(current_ma(&bench), 2.0, 0.02);
 }
