@@ -8,6 +8,9 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+#[doc(no_inline)]
+pub use {vibrobit_regs as regs, vibrobit_rtu as rtu};
+
 pub mod driver;
 pub mod model;
 #[cfg(feature = "alloc")]
