@@ -95,10 +95,8 @@ impl Measuring {
                 self.channels[channel.index()].step(&mut shared.registers, channel, mean);
             }
             self.refresh_display(&shared.registers);
-            // The matrix reads the module's status.
-            self.publish_status(shared);
-            outputs::run_matrix(&mut shared.registers);
         }
+        self.settle(shared);
     }
 
     fn refresh_display(&mut self, registers: &Registers) {
@@ -157,7 +155,7 @@ impl<S> Model<S> {
         } else if channel::may_test(&self.shared.registers, channel) {
             state.start_test(&mut self.shared.registers, channel);
         }
-        self.kind.publish_status(&mut self.shared);
+        self.kind.settle(&mut self.shared);
     }
 
     /// Whether firmware is to switch the input of `channel` from its sensor to its test signal.

@@ -144,7 +144,7 @@ impl<S> Model<S> {
         }
     }
 
-    /// The pulses per turn in force on an input: its own, or those of the eccentricity if its channel does not use it.
+    /// The pulses per turn in force on an input: its own, or those of the eccentricity if its channel measures no speed.
     pub const fn teeth(&self, tacho: Tacho) -> u16 {
         self.kind.pulses.input(tacho).teeth()
     }
@@ -172,7 +172,7 @@ impl<S> Model<S> {
 
     /// The 12-bit code for the DAC of a current output.
     pub fn dac_code(&self, output: Analog) -> u16 {
-        self.kind.analogs.code(&self.shared.registers, output)
+        if self.shared.has_lost_settings() { 0 } else { self.kind.analogs.code(&self.shared.registers, output) }
     }
 
     /// The edge with which firmware is to pass on the pulses of `tacho`, through the logic output of the same number,
@@ -190,7 +190,7 @@ impl<S> Model<S> {
     pub fn readout(&self, channel: Channel) -> Option<Readout> {
         let registers = &self.shared.registers;
         let dashes = ChannelStatus::OFF | ChannelStatus::SENSOR_LOW | ChannelStatus::SENSOR_HIGH;
-        (!registers.get(channel.status()).intersects(dashes)).then(|| display::value(registers, channel))
+        (!registers.get(channel.status()).intersects(dashes)).then(|| display::value(registers, channel, display::LCD))
     }
 
     /// The seven-segment front panel; `None`, for 'OFF', while every channel is off.
@@ -198,7 +198,7 @@ impl<S> Model<S> {
         let (registers, channel) = (&self.shared.registers, self.kind.shown_channel());
         let shown = Shown {
             watch: &self.kind.channels[channel.index()].watch,
-            value: display::value(registers, channel),
+            value: display::value(registers, channel, Readout::FOUR_DIGITS),
             current_ma: registers.get(channel.sensor_current()),
             levels: channel::limits(registers, channel).map(|limit| display::level(registers, channel, limit.level)),
             is_testing: false,

@@ -40,9 +40,10 @@ mod virtuals;
 use core::borrow::BorrowMut;
 
 use dsp_core::order::Tracker;
-use vibrobit_regs::mk32::{Analog, Channel, Faults, Jump, Legacy, Mk32, Output, Outputs, System, Tacho};
-use vibrobit_regs::vibrobit::{Edge, Protocol};
+use vibrobit_regs::mk32::{Analog, Channel, ChannelMode, Faults, Jump, Legacy, Mk32, Output, Outputs, System, Tacho};
+use vibrobit_regs::vibrobit::{DisplayFormat, Edge, Protocol};
 
+use crate::vibrobit::model::behaviour::Behaviour;
 use crate::vibrobit::model::{self as shared, Config, Kind, PortId, Readout};
 
 /// How many frames of samples make a second.
@@ -174,6 +175,7 @@ impl<M: BorrowMut<Memory>, S> Model<M, S> {
                 self.kind.protection.restart_jump(registers, jump);
             }
         }
+        self.kind.settle(&mut self.shared);
     }
 
     /// Does one step of a cycle's work, two transforms at most, and returns whether more is waiting.
@@ -193,7 +195,7 @@ impl<M: BorrowMut<Memory>, S> Model<M, S> {
 
     /// The 12-bit code for the DAC of a current output.
     pub fn dac_code(&self, output: Analog) -> u16 {
-        self.kind.analogs.code(&self.shared.registers, output)
+        if self.shared.has_lost_settings() { 0 } else { self.kind.analogs.code(&self.shared.registers, output) }
     }
 
     /// The edge with which firmware is to pass on the pulses of `tacho` to other modules, if it is to.
@@ -204,12 +206,24 @@ impl<M: BorrowMut<Memory>, S> Model<M, S> {
     /// The main value at one of the display's four positions; `None` while its channel is faulty.
     pub fn readout(&self, position: Legacy) -> Option<Readout> {
         let registers = &self.shared.registers;
-        let channel = if registers.get(System.legacy_enabled()) {
-            registers.get(position.source()).channel()?
+        let (channel, format) = if registers.get(System.legacy_enabled()) {
+            (registers.get(position.source()).channel()?, registers.get(System.display_format()))
         } else {
-            Channel::new(position.number())?
+            Channel::new(position.number()).map(|channel| (channel, fitting_format(registers, channel)))?
         };
         let is_sound = !registers.get(Mk32.faults()).contains(Faults::from(channel));
-        is_sound.then(|| Readout::new(registers.get(channel.main_value()), registers.get(System.display_format())))
+        is_sound.then(|| Readout::new(registers.get(channel.main_value()), format))
     }
+}
+
+/// The finest format that holds the channel's range.
+fn fitting_format(registers: &Registers, channel: Channel) -> DisplayFormat {
+    let range = match registers.get(channel.status()).mode() {
+        ChannelMode::Dc => [registers.get(channel.dc_min()), registers.get(channel.dc_max())],
+        ChannelMode::Speed => return DisplayFormat::Whole,
+        _ => [0.0, registers.get(channel.ac_max())],
+    };
+    let fits = |&format: &_| range.iter().all(|&end| Readout::fits(end, format, Readout::FOUR_DIGITS));
+    let finer = [DisplayFormat::ThreeDecimals, DisplayFormat::TwoDecimals, DisplayFormat::OneDecimal];
+    finer.into_iter().find(fits).unwrap_or(DisplayFormat::Whole)
 }

@@ -104,13 +104,13 @@ impl<K: Kind, S> Model<K, S> {
     /// Blocks or frees the logic outputs, as the buttons on the front panel do.
     pub fn set_logic_blocked(&mut self, blocked: bool) {
         self.shared.blocked_by_user = blocked;
-        self.kind.publish_status(&mut self.shared);
+        self.kind.settle(&mut self.shared);
     }
 
     /// Locks or unlocks the storage, as the jumper on the board does.
     pub fn set_write_protected(&mut self, protected: bool) {
         self.shared.write_protected = protected;
-        self.kind.publish_status(&mut self.shared);
+        self.kind.settle(&mut self.shared);
     }
 
     /// The storage.
@@ -132,13 +132,13 @@ impl<K: Kind, S: Storage> Model<K, S> {
         self.shared.forget();
         let loaded = self.load();
         self.shared.identify::<K>();
-        self.shared.startup_cycles = K::startup_cycles(&self.shared.registers);
+        self.shared.startup_cycles = K::startup_cycles(&self.shared);
         for port in PortId::RS485 {
             self.restart_port(port);
         }
         self.restart_can();
         self.kind.restart(&mut self.shared);
-        self.kind.publish_status(&mut self.shared);
+        self.kind.settle(&mut self.shared);
         loaded
     }
 

@@ -62,8 +62,11 @@ impl State {
         let calibrated_ma = floats([board.low_point(), board.current_max()]);
         let range = floats([channel.dc_min(), channel.dc_max()]);
         let adc_codes = codes([board.dc_adc_min(), board.dc_adc_max()]).map(|end| f32::from(end) / ADC_STEPS_PER_CODE);
-        self.to_current = line(adc_codes, calibrated_ma);
-        self.to_value = line(floats([board.current_min(), board.current_max()]), range);
+        let lines = (line(adc_codes, calibrated_ma), line(floats([board.current_min(), board.current_max()]), range));
+        if lines != (self.to_current, self.to_value) {
+            self.watch.forget_values();
+        }
+        (self.to_current, self.to_value) = lines;
 
         let output_range = floats([output.value_min(), output.value_max()]);
         self.output = CurrentOutput::new(
@@ -74,7 +77,8 @@ impl State {
         );
         self.generator =
             CurrentOutput::new(calibrated_ma, calibrated_ma, calibrated_ma, codes([test.dac_min(), test.dac_max()]));
-        (self.test, self.calibrates_output, self.calibrates_generator) = (None, false, false);
+        (self.calibrates_output, self.calibrates_generator) = (false, false);
+        self.end_test();
     }
 
     /// Takes a cycle's mean ADC code and writes the channel's results.
@@ -102,8 +106,10 @@ impl State {
 
         if let Some(test) = &mut self.test {
             test.unchanged = test.unchanged.saturating_add(CYCLE);
+            if has_run_out(test.unchanged, registers.get(System.test_time())) {
+                self.end_test();
+            }
         }
-        self.test.take_if(|test| has_run_out(test.unchanged, registers.get(System.test_time())));
 
         registers.set(channel.main_value(), value);
         registers.set(channel.sensor_current(), current_ma);
@@ -135,10 +141,13 @@ impl State {
         let current_ma = registers.get(channel.test().start_current());
         registers.set(channel.test().current(), current_ma);
         self.test = Some(Test { current_ma, unchanged: Duration::ZERO });
+        self.watch.forget_values();
     }
 
-    pub(super) const fn end_test(&mut self) {
-        self.test = None;
+    pub(super) fn end_test(&mut self) {
+        if self.test.take().is_some() {
+            self.watch.forget_values();
+        }
     }
 
     pub(super) fn nudge_test_signal(&mut self, registers: &mut Registers, channel: Channel, up: bool) {

@@ -10,6 +10,7 @@ use vibrobit_rtu::can::{Module, Parameter, Telegram};
 use vibrobit_rtu::pdu::Exception;
 
 use super::channel::may_test;
+use super::outputs::run_matrix;
 use super::{CYCLE, Measuring, QUARTER_SECOND_CYCLES, Registers, has_run_out};
 use crate::vibrobit::model::PortId;
 use crate::vibrobit::model::behaviour::{Behaviour, CanSettings, PortSettings};
@@ -54,14 +55,11 @@ impl Behaviour<Mk11> for Measuring {
         Some(telegram.with_status(registers.get(Mk11.status()).bits(), status.bits().into()))
     }
 
-    fn startup_cycles(registers: &Registers) -> u32 {
-        u32::from(registers.get(System.startup_block())) + 1
+    fn startup_cycles(shared: &Shared<Mk11>) -> u32 {
+        u32::from(shared.registers.get(System.startup_block())) + 1
     }
 
     fn restart(&mut self, shared: &mut Shared<Mk11>) {
-        if shared.has_lost_settings() {
-            shared.registers.set(Mk11.outputs(), Outputs::OUTPUT7);
-        }
         let registers = &mut shared.registers;
         let ch2_on = registers.get(System.ch2_enabled());
         *self = Self { sums: self.sums, frames: self.frames, ch2_on, ..Self::OFF };
@@ -123,6 +121,11 @@ impl Behaviour<Mk11> for Measuring {
         for channel in Channel::all().filter(|channel| self.channels_on()[channel.index()]) {
             registers.set(channel.status(), self.channels[channel.index()].status());
         }
+    }
+
+    fn run_logic(&mut self, shared: &mut Shared<Mk11>) {
+        let outputs = if shared.has_lost_settings() { Outputs::OUTPUT7 } else { run_matrix(&shared.registers) };
+        shared.registers.set(Mk11.outputs(), outputs);
     }
 
     fn control_written(&mut self, shared: &mut Shared<Mk11>) {

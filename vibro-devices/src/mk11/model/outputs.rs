@@ -5,7 +5,7 @@ use vibrobit_regs::mk11::{CH1, CH2, Mk11, Outputs, System};
 
 use super::Registers;
 
-pub(super) fn run_matrix(registers: &mut Registers) {
+pub(super) fn run_matrix(registers: &Registers) -> Outputs {
     let matrix = registers.get(System.matrix());
     let channels = [CH1, CH2].map(|channel| registers.get(channel.status()).bits());
     let driven = run_mk11(&matrix, channels, registers.get(Mk11.status()).bits());
@@ -21,5 +21,5 @@ pub(super) fn run_matrix(registers: &mut Registers) {
     if in_use.contains(Outputs::OUTPUT7) && !in_use.contains(Outputs::OUTPUT8) {
         outputs.set(Outputs::OUTPUT8, !outputs.contains(Outputs::OUTPUT7));
     }
-    registers.set(Mk11.outputs(), outputs);
+    outputs
 }

@@ -86,6 +86,8 @@ pub(super) struct State {
     pub(super) watch: Watch,
     pub(super) excursion: Excursion,
     stability: Stability,
+    /// Since the channel came on.
+    cycles: u32,
     extremes: Option<[f32; 2]>,
     /// The part of the status that the last cycle decided.
     flags: ChannelStatus,
@@ -101,11 +103,14 @@ impl State {
         watch: Watch::NEW,
         excursion: Excursion::NONE,
         stability: Stability::new(),
+        cycles: 0,
         extremes: None,
         flags: ChannelStatus::FAULT,
     };
 
-    pub(super) fn recalculate(&mut self, registers: &Registers, channel: Channel) {
+    /// Returns whether the channel's scale has changed.
+    pub(super) fn recalculate(&mut self, registers: &Registers, channel: Channel) -> bool {
+        let before = (self.to_current, self.to_value);
         let board = channel.calibration();
         let codes =
             [board.dc_adc_min(), board.dc_adc_max()].map(|end| f32::from(registers.get(end)) / ADC_STEPS_PER_CODE);
@@ -113,6 +118,14 @@ impl State {
         self.to_current = line(codes, calibration_points(currents_ma[1]));
         self.to_code = line(calibration_points(currents_ma[1]), codes);
         self.to_value = line(currents_ma, [channel.dc_min(), channel.dc_max()].map(|end| registers.get(end)));
+        before != (self.to_current, self.to_value)
+    }
+
+    /// Forgets the values so far, which were in another scale.
+    pub(super) fn forget_values(&mut self) {
+        self.watch.forget_values();
+        self.stability.reset();
+        self.reset_extremes();
     }
 
     pub(super) const fn current_ma(&self, code: f32) -> f32 {
@@ -139,7 +152,8 @@ impl State {
 
     /// Whether the sensor test lets that value be compared with the setpoints.
     pub(super) fn is_trusted(&self, registers: &Registers, channel: Channel) -> bool {
-        !self.watch.sensor.is_faulty() || registers.get(channel.measure_on_fault())
+        let has_started = self.cycles > registers.get(System.sensor_recovery()).into();
+        !self.watch.sensor.is_faulty() || has_started && registers.get(channel.measure_on_fault())
     }
 
     pub(super) const fn reset_extremes(&mut self) {
@@ -159,6 +173,7 @@ impl State {
             .with_recovery_cycles(registers.get(System.sensor_recovery()));
         let was_measuring = self.is_measuring(registers, channel);
         self.watch.sensor.step(&config, current_ma);
+        self.cycles = self.cycles.saturating_add(1);
 
         // The cycle in which a sensor comes back holds the step from its dead level, which is no vibration.
         if was_measuring && self.is_measuring(registers, channel) {

@@ -67,12 +67,11 @@ impl Measuring {
             self.step_comparators(registers);
             self.menu.count_cycle(CYCLE, &channels_on);
 
-            // The outputs read the status, and the rules add to it.
+            // The current outputs read the status.
             self.publish_status(shared);
             self.analogs.step(&mut shared.registers);
-            self.run_logic(&mut shared.registers);
         }
-        self.publish_status(shared);
+        self.settle(shared);
     }
 
     pub(super) fn step_comparators(&mut self, registers: &mut Registers) {

@@ -82,11 +82,18 @@ impl State {
         }
     }
 
-    pub(super) fn recalculate(&mut self, registers: &Registers) {
+    /// Returns whether its scale has changed.
+    pub(super) fn recalculate(&mut self, registers: &Registers) -> bool {
+        let before = (self.to_order_level, self.to_overall_level);
         let codes = |ends: [_; 2]| ends.map(|end| f32::from(registers.get::<u16, _>(end)) / ADC_STEPS_PER_CODE);
         let levels = calibration_points(registers.get(Eccentricity.ac_max()));
         self.to_order_level = line(codes([Eccentricity.order_adc_min(), Eccentricity.order_adc_max()]), levels);
         self.to_overall_level = line(codes([Eccentricity.pp_adc_min(), Eccentricity.pp_adc_max()]), levels);
+        before != (self.to_order_level, self.to_overall_level)
+    }
+
+    pub(super) const fn forget_gap(&mut self) {
+        self.gap.reset();
     }
 
     pub(super) const fn request_capture(&mut self) {

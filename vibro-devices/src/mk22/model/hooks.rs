@@ -18,7 +18,7 @@ use super::{CYCLE, Measuring, Registers, angle, comparator, eccentricity, output
 use crate::vibrobit::model::PortId;
 use crate::vibrobit::model::behaviour::{Behaviour, CanSettings, PortSettings};
 use crate::vibrobit::model::menu::Menu;
-use crate::vibrobit::model::shared::Shared;
+use crate::vibrobit::model::shared::{Save, Shared};
 
 const TELEGRAMS_PER_CHANNEL: usize = Parameter::ALL.len();
 
@@ -29,16 +29,32 @@ impl Measuring {
             self.forget(registers, channel);
             self.channels[channel.index()].function = function;
         }
-        self.channels[channel.index()].recalculate(registers, channel);
+        let mut is_rescaled = self.channels[channel.index()].recalculate(registers, channel);
         self.analogs.recalculate(registers, channel.analog());
         self.restart_pulses(registers, false);
         match function {
-            Function::Eccentricity => self.eccentricity.recalculate(registers),
+            Function::Eccentricity => is_rescaled |= self.eccentricity.recalculate(registers),
             Function::Angle => self.angle = angle::State::new(registers, &self.channels[channel.index()]),
             _ => {}
         }
+        if is_rescaled {
+            self.forget_values(channel);
+        }
         // The board needs its levels before any pulse can come.
         self.step_comparators(registers);
+    }
+
+    /// Drops whatever is in a channel's old scale, and in that of a formula which may read it.
+    fn forget_values(&mut self, channel: Channel) {
+        self.channels[channel.index()].forget_values();
+        if let Some(pin) = self.pins.get_mut(channel.index()) {
+            *pin = pin::State::NEW;
+        } else if channel == CH3 {
+            self.eccentricity.forget_gap();
+        }
+        if self.function(CH4) == Function::Formula {
+            self.channels[CH4.index()].forget_values();
+        }
     }
 
     /// Drops the state and the results of what a channel has measured so far.
@@ -117,8 +133,10 @@ impl Behaviour<Mk22> for Measuring {
         Some(telegram.with_status(registers.get(Mk22.status()).bits() as u8, registers.get(channel.status()).bits()))
     }
 
-    fn startup_cycles(registers: &Registers) -> u32 {
-        u32::from(registers.get(System.startup_block())) + 1
+    fn startup_cycles(shared: &Shared<Mk22>) -> u32 {
+        // Table 33, note 1.
+        let steps = if shared.has_lost_settings() { 79 } else { shared.registers.get(System.startup_block()) };
+        u32::from(steps) + 1
     }
 
     fn restart(&mut self, shared: &mut Shared<Mk22>) {
@@ -128,9 +146,7 @@ impl Behaviour<Mk22> for Measuring {
         registers.set(Mk22.dac_type(), registers.get(System.dac_type()));
         registers.set(Mk22.board(), registers.get(System.board()));
         Channel::all().for_each(|channel| self.forget(registers, channel));
-        if has_lost_settings {
-            registers.set(Mk22.outputs(), Outputs::OUTPUT12);
-        } else {
+        if !has_lost_settings {
             Channel::all().for_each(|channel| self.recalculate(registers, channel));
         }
         self.restart_pulses(registers, true);
@@ -177,8 +193,9 @@ impl Behaviour<Mk22> for Measuring {
             (Status::ALL_CHANNELS_OFF, !self.channels_on().contains(&true)),
             (Status::STORAGE_FAULT, shared.has_storage_failed()),
             (Status::WRITE_PROTECTED, shared.is_write_protected()),
-            (Status::SAVED, shared.last_save() == Some(Ok(()))),
-            (Status::SAVE_FAILED, matches!(shared.last_save(), Some(Err(_)))),
+            (Status::SAVED, shared.last_save() == Save::Done),
+            (Status::SAVE_FAILED, shared.last_save() == Save::Failed),
+            (Status::NO_SUCH_SECTION, shared.last_save() == Save::NoSuchSection),
         ] {
             status.set(flag, is_set);
         }
@@ -194,6 +211,14 @@ impl Behaviour<Mk22> for Measuring {
         registers.set(Mk22.extra_status(), extra);
         Channel::all().for_each(|channel| registers.set(channel.status(), self.channels[channel.index()].status()));
         self.eccentricity.publish_capture(registers);
+    }
+
+    fn run_logic(&mut self, shared: &mut Shared<Mk22>) {
+        if shared.has_lost_settings() {
+            shared.registers.set(Mk22.outputs(), Outputs::OUTPUT12);
+        } else {
+            self.drive_outputs(&mut shared.registers);
+        }
     }
 
     fn buffer(&self) -> &[f32] {

@@ -17,7 +17,7 @@ const fn flag(index: usize) -> Outputs {
 }
 
 impl Measuring {
-    pub(super) fn run_logic(&mut self, registers: &mut Registers) {
+    pub(super) fn drive_outputs(&mut self, registers: &mut Registers) {
         let channels = [CH1, CH2, CH3, CH4].map(|channel| registers.get(channel.status()).bits());
         let outputs;
         (outputs, self.rule_fault) = if uses_rules(registers) {

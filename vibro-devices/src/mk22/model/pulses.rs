@@ -30,10 +30,10 @@ impl Settings {
     const NONE: Self =
         Self { config: tacho::Config::new(TIMER_HZ), teeth: 1, edge: Edge::Leading, repeated_edge: None };
 
-    /// An input that its own channel does not use takes the settings of the eccentricity, if that is measured.
+    /// An input whose channel does not measure speed takes the settings of the eccentricity, if that is on.
     fn read(registers: &Registers, tacho: Tacho, functions: [Function; 4]) -> Self {
         let own = functions[tacho.index()];
-        let is_lent = functions[2] == Function::Eccentricity && !own.is_speed() && own != Function::TripPin;
+        let is_lent = functions[2] == Function::Eccentricity && !own.is_speed();
         let (teeth, edge, stop_speed_rpm) = if is_lent {
             (Eccentricity.teeth(), Eccentricity.edge(), *SPEEDS_RPM.start())
         } else {

@@ -45,7 +45,13 @@ impl State {
         self.mode == Some(ChannelMode::Speed) && self.sensor.is_out_of_range()
     }
 
-    pub(super) fn recalculate(&mut self, registers: &Registers, channel: Channel) {
+    const fn scale(&self) -> (Option<ChannelMode>, [Line; 4]) {
+        (self.mode, [self.to_current, self.to_dc_value, self.to_level, self.to_order_level])
+    }
+
+    /// Returns whether the channel's mode or scale has changed.
+    pub(super) fn recalculate(&mut self, registers: &Registers, channel: Channel) -> bool {
+        let before = self.scale();
         let mode = registers.get(channel.enabled()).then(|| registers.get(channel.mode()));
         if mode != self.mode {
             *self = Self { mode, ..Self::OFF };
@@ -63,6 +69,7 @@ impl State {
         };
         let levels = calibration_points(registers.get(channel.ac_max()));
         (self.to_level, self.to_order_level) = (line(codes(overall), levels), line(codes(first_order), levels));
+        before != self.scale()
     }
 
     /// The sensor current at an ADC code.

@@ -7,7 +7,7 @@ use vibrobit_regs::mk32::{Channel, Faults, Mk32, Zone};
 use super::level::{self, Levels};
 use super::samples::{CYCLE, WINDOW};
 use super::speed::Shaft;
-use super::{Measuring, Memory, capture, legacy, outputs, virtuals};
+use super::{Measuring, Memory, capture, legacy, virtuals};
 use crate::vibrobit::model::behaviour::Behaviour;
 use crate::vibrobit::model::shared::Shared;
 
@@ -122,11 +122,7 @@ impl<M: BorrowMut<Memory>> Measuring<M> {
             self.protection.step(registers);
             legacy::publish_status(registers);
             self.analogs.step(registers);
-
-            // Rules read the module's status, and add to it.
-            self.publish_status(shared);
-            self.rule_fault = outputs::run_rules(&mut shared.registers).is_err();
         }
-        self.publish_status(shared);
+        self.settle(shared);
     }
 }

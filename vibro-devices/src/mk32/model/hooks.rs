@@ -4,7 +4,7 @@ use core::borrow::BorrowMut;
 use core::time::Duration;
 
 use vibrobit_regs::mk32::{
-    Analog, Can, Capture, CaptureTask, Channel, Faults, Identity, Jump, Mk32, Rs485, Status, System,
+    Analog, Can, Capture, CaptureTask, Channel, Faults, Identity, Jump, Mk32, Outputs, Rs485, Status, System,
 };
 use vibrobit_regs::vibrobit::Protocol;
 use vibrobit_regs::{Address, Command};
@@ -21,8 +21,10 @@ use crate::vibrobit::model::shared::Shared;
 const TASK_BITS: u16 = 0x003F;
 
 impl<M: BorrowMut<Memory>> Measuring<M> {
-    fn recalculate(&mut self, registers: &Registers, channel: Channel) {
-        self.channels[channel.index()].recalculate(registers, channel);
+    fn recalculate(&mut self, registers: &mut Registers, channel: Channel) {
+        if self.channels[channel.index()].recalculate(registers, channel) {
+            self.protection.restart_on(registers, channel);
+        }
         // An output's calibration is stored with the channel of its number.
         if let Some(output) = Analog::new(channel.number()) {
             self.analogs.recalculate(registers, output);
@@ -77,8 +79,8 @@ impl<M: BorrowMut<Memory>> Behaviour<Mk32> for Measuring<M> {
         )
     }
 
-    fn startup_cycles(registers: &Registers) -> u32 {
-        u32::from(registers.get(System.startup_block())) + 1
+    fn startup_cycles(shared: &Shared<Mk32>) -> u32 {
+        u32::from(shared.registers.get(System.startup_block())) + 1
     }
 
     fn restart(&mut self, shared: &mut Shared<Mk32>) {
@@ -116,6 +118,7 @@ impl<M: BorrowMut<Memory>> Behaviour<Mk32> for Measuring<M> {
             self.protection.restart_setpoints(registers);
         } else if command == Mk32.restart_tachos() {
             self.tachos.restart(registers);
+            self.channels.iter_mut().for_each(|channel| channel.orders.forget_shaft());
         } else if command == Mk32.restart_analogs() {
             Analog::all().for_each(|output| self.analogs.recalculate(registers, output));
         }
@@ -137,6 +140,14 @@ impl<M: BorrowMut<Memory>> Behaviour<Mk32> for Measuring<M> {
         let may_write_once = shared.may_write_once(PortId::First) || shared.may_write_once(PortId::Service);
         status.set(Status::ONE_WRITE_ALLOWED, may_write_once);
         shared.registers.set(Mk32.status(), status);
+    }
+
+    fn run_logic(&mut self, shared: &mut Shared<Mk32>) {
+        if shared.has_lost_settings() {
+            shared.registers.set(Mk32.outputs(), Outputs::OUTPUT12);
+        } else {
+            self.rule_fault = outputs::run_rules(&mut shared.registers).is_err();
+        }
     }
 
     fn write_task(&mut self, shared: &mut Shared<Mk32>, address: Address, value: u16) -> Result<(), Exception> {

@@ -4,7 +4,7 @@ use dsp_core::order::{self, Order, Orders, Phasor, Tracker};
 use vibrobit_regs::mk32::{Channel, ChannelMode, ChannelStatus, OrderMode, SyncMode, System, Tacho};
 
 use super::samples::Stretch;
-use super::speed::Shaft;
+use super::speed::{Shaft, Turns};
 use super::{Registers, SAMPLE_RATE_HZ, TIMER_HZ};
 
 const SINGLE_TURN_BELOW_RPM: f32 = 60.0;
@@ -59,7 +59,10 @@ pub(super) struct OrderState {
     /// The frame after the last one that the tracker has had.
     tracked_until: u64,
     latest: Option<Reading>,
-    runout: Option<Orders>,
+    /// The number of the tracker's first turn. It is odd on every channel, so that their half orders agree in sign.
+    first_turn: u64,
+    /// As seen from the mark of each tachometer.
+    runouts: [Option<Orders>; Tacho::COUNT],
     is_at_slow_roll: bool,
 }
 
@@ -69,12 +72,18 @@ impl OrderState {
         reference: None,
         tracked_until: 0,
         latest: None,
-        runout: None,
+        first_turn: 1,
+        runouts: [None; _],
         is_at_slow_roll: false,
     };
 
     pub(super) const fn forget_runout(&mut self) {
-        self.runout = None;
+        self.runouts = [None; _];
+    }
+
+    /// Makes the tracker start afresh in the next cycle.
+    pub(super) const fn forget_shaft(&mut self) {
+        (self.latest, self.reference) = (None, None);
     }
 
     /// Gives the tracker a cycle's samples, and the edges that begin turns.
@@ -87,7 +96,7 @@ impl OrderState {
         tracker: &mut Tracker,
         shaft: Option<Shaft>,
         fresh: Stretch<'_>,
-        turns: &[u64],
+        turns: Turns<'_>,
     ) {
         // A recalculation repeats a cycle's steps.
         let end = fresh.start + fresh.len() as u64;
@@ -104,7 +113,7 @@ impl OrderState {
         let reference = if self.mode == OrderMode::Off { None } else { reference(registers, channel, shaft) };
         if core::mem::replace(&mut self.reference, reference) != reference {
             tracker.reset();
-            self.latest = None;
+            (self.latest, self.first_turn) = (None, turns.first | 1);
         }
         let (Some(reference), Ok(config)) = (reference, order::Config::new(SAMPLE_RATE_HZ as f32, TIMER_HZ)) else {
             return;
@@ -114,6 +123,7 @@ impl OrderState {
             config = config.with_free_speed_rpm(60.0 * registers.get(channel.default_speed()));
         }
         let [older, newer] = fresh.parts;
+        let turns = turns.ticks.get(self.first_turn.saturating_sub(turns.first) as usize..).unwrap_or_default();
         tracker.push(&config, fresh.start, older, turns);
         tracker.push(&config, fresh.start + older.len() as u64, newer, turns);
         // On a slow shaft a reading takes many cycles, and the last one stands meanwhile.
@@ -134,25 +144,33 @@ impl OrderState {
     ) -> Option<Reading> {
         if !is_sensor_sound {
             // What the tracker holds is spoilt too.
-            (self.latest, self.reference) = (None, None);
+            self.forget_shaft();
         }
         let reading = self.latest?;
-        if self.mode != OrderMode::LessRunout || !reading.has_phases {
-            return Some(reading);
-        }
+        let runout = match (self.mode, self.reference) {
+            (OrderMode::LessRunout, Some(Reference::Pulses(tacho))) if reading.has_phases => {
+                &mut self.runouts[tacho.index()]
+            }
+            _ => return Some(reading),
+        };
         let is_trusted = !registers.get(channel.status()).contains(ChannelStatus::STARTING);
-        if self.runout.is_none() && is_trusted && is_slow_roll(registers, reading.orders.speed_rpm()) {
-            self.runout = Some(reading.orders);
+        if runout.is_none() && is_trusted && is_slow_roll(registers, reading.orders.speed_rpm()) {
+            *runout = Some(reading.orders);
         }
-        let orders = self.runout.and_then(|runout| reading.orders.without_runout(&runout));
+        let orders = runout.and_then(|runout| reading.orders.without_runout(&runout));
         Some(Reading { orders: orders.unwrap_or(reading.orders), ..reading })
     }
 
     pub(super) fn status(&self) -> ChannelStatus {
-        let runout = match (self.runout, self.is_at_slow_roll) {
-            (Some(_), _) => ChannelStatus::RUNOUT_LEARNT,
-            (None, true) => ChannelStatus::RUNOUT_LEARNING,
-            (None, false) => ChannelStatus::RUNOUT_AWAITED,
+        let is_learnt = match self.reference {
+            Some(Reference::Pulses(tacho)) => self.runouts[tacho.index()].is_some(),
+            Some(Reference::DefaultSpeed) => false,
+            None => self.runouts.iter().any(Option::is_some),
+        };
+        let runout = match (is_learnt, self.is_at_slow_roll) {
+            (true, _) => ChannelStatus::RUNOUT_LEARNT,
+            (false, true) => ChannelStatus::RUNOUT_LEARNING,
+            (false, false) => ChannelStatus::RUNOUT_AWAITED,
         };
         match self.mode {
             OrderMode::On => ChannelStatus::MEASURES_ORDERS,

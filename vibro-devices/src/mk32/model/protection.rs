@@ -1,26 +1,45 @@
 //! Setpoints and jump detectors.
 
 use dsp_core::detector::{self, JumpConfig, SetpointConfig};
-use vibrobit_regs::Address;
-use vibrobit_regs::mk32::{Channel, Faults, Jump, Mk32, Setpoint};
-use vibrobit_regs::table::Role;
+use vibrobit_regs::mk32::{Channel, Faults, Jump, Legacy, Mk32, Setpoint, Tacho, Virtual, Zone};
 use vibrobit_regs::vibrobit::SetpointMode;
+use vibrobit_regs::{Address, Encoding, ReadOnly, Register};
 
 use super::Registers;
 
 /// The result at `address`. Where there is none it is NaN, which trips: a protection must not fail in silence.
 pub(super) fn parameter(registers: &Registers, address: Address) -> f32 {
-    let is_result = Registers::areas(address, 4)
-        .all(|area| area.is_ok_and(|area| matches!(area.role(), Role::Result | Role::Detail)));
-    let bytes = registers.bytes(address, 4).ok().filter(|_| is_result && address.0.is_multiple_of(4));
+    let bytes = registers.bytes(address, 4).ok().filter(|_| is_float_result(address));
     bytes.and_then(<[u8]>::first_chunk).map_or(f32::NAN, |&bytes| f32::from_le_bytes(bytes))
+}
+
+/// The run-time table knows this too, but firmware does not link it.
+fn is_float_result(address: Address) -> bool {
+    let of_tacho = |it: Tacho| is_among(address, &[it.frequency(), it.speed(), it.speed_max()]);
+    let of_virtual = |it: Virtual| is_among(address, &[it.order_levels(), it.order_phases()]);
+    let of_legacy = |it: Legacy| {
+        is_among(address, &[it.order_levels()])
+            || is_among(address, &[it.order_phases()])
+            || is_among(address, &[it.sensor_current(), it.main_value(), it.low_band(), it.high_band()])
+            || is_among(address, &[it.displacement(), it.displacement_phase(), it.form_factor()])
+    };
+    Channel::all().any(|channel| belongs_to(address, channel))
+        || Tacho::all().any(of_tacho)
+        || Virtual::all().any(of_virtual)
+        || Legacy::all().any(of_legacy)
 }
 
 /// Whether `address` is one of the values or orders of `channel`.
 pub(super) fn belongs_to(address: Address, channel: Channel) -> bool {
-    let (levels, phases) = (channel.order_levels(), channel.order_phases());
-    (channel.sensor_current().address()..channel.status().address()).contains(&address)
-        || [levels, phases].iter().any(|table| usize::from(address.0.wrapping_sub(table.address().0)) < table.bytes())
+    is_among(address, &[channel.sensor_current(), channel.dc_value(), channel.main_value()])
+        || Zone::all(channel).any(|zone| zone.value().address() == address)
+        || is_among(address, &[channel.order_levels(), channel.order_phases()])
+}
+
+/// Whether a float of these registers begins at `address`.
+fn is_among<E: Encoding>(address: Address, floats: &[Register<Mk32, E, ReadOnly>]) -> bool {
+    let offset = |register: &Register<_, E, _>| usize::from(address.0.wrapping_sub(register.address().0));
+    address.0.is_multiple_of(4) && floats.iter().any(|register| offset(register) < register.bytes())
 }
 
 #[derive(Debug)]
@@ -41,6 +60,17 @@ impl Protection {
 
     pub(super) fn restart_jump(&mut self, registers: &mut Registers, jump: Jump) {
         self.jumps[jump.index()].reset();
+        self.publish(registers);
+    }
+
+    /// Restarts the detectors that watch `channel`, to which a change of its scale would be a trip or a jump.
+    pub(super) fn restart_on(&mut self, registers: &mut Registers, channel: Channel) {
+        for setpoint in Setpoint::all().filter(|it| belongs_to(registers.get(it.parameter()), channel)) {
+            self.setpoints[setpoint.index()].reset();
+        }
+        for jump in Jump::all().filter(|it| belongs_to(registers.get(it.parameter()), channel)) {
+            self.jumps[jump.index()].reset();
+        }
         self.publish(registers);
     }
 
@@ -85,12 +115,33 @@ fn setpoint_config(registers: &Registers, setpoint: Setpoint, faults: Faults) ->
     (!is_masked).then(|| config.with_delay_cycles(registers.get(setpoint.delay())))
 }
 
-/// `None` while the detector is off or masked.
+/// `None` while the detector is off or masked. A fault of the channel that it watches always masks it.
 fn jump_config(registers: &Registers, jump: Jump, faults: Faults) -> Option<JumpConfig> {
-    (registers.get(jump.enabled()) && !faults.intersects(registers.get(jump.fault_mask()))).then(|| {
+    let watched = Channel::all().find(|&channel| belongs_to(registers.get(jump.parameter()), channel));
+    let mask = registers.get(jump.fault_mask()) | watched.map_or(Faults::empty(), Faults::from);
+    (registers.get(jump.enabled()) && !faults.intersects(mask)).then(|| {
         JumpConfig::new(registers.get(jump.sensitivity()), registers.get(jump.height()))
             .with_pause_cycles(registers.get(jump.startup_time()))
             .with_settle_cycles(registers.get(jump.settle_time()))
             .with_active_cycles(registers.get(jump.active_time()))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use vibrobit_regs::Device;
+    use vibrobit_regs::table::{Role, Scalar};
+
+    use super::*;
+
+    #[test]
+    fn the_floats_that_can_be_watched_are_those_of_the_map() {
+        let results = Mk32::MAP.entries().filter(|entry| matches!(entry.role(), Role::Result | Role::Detail));
+        let floats = results
+            .filter(|entry| entry.format().scalar() == Scalar::F32)
+            .flat_map(|entry| Mk32::MAP.span(&entry).step_by(4));
+        let mut expected: std::vec::Vec<_> = floats.collect();
+        expected.sort_unstable();
+        assert!((0..0x6000).filter(|&address| is_float_result(Address(address as u16))).eq(expected));
+    }
 }

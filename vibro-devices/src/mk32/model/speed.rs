@@ -24,6 +24,13 @@ pub(super) struct Shaft {
     pub(super) has_mark: bool,
 }
 
+/// The ticks at which a cycle's turns begin, and the number of the first since the tachometer's restart.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Turns<'a> {
+    pub(super) first: u64,
+    pub(super) ticks: &'a [u64],
+}
+
 /// A tachometer's registers as of its last restart.
 #[derive(Clone, Copy, Debug)]
 struct Settings {
@@ -69,6 +76,9 @@ struct Input {
     deadline: u64,
     /// The ticks at which turns began.
     turns: heapless::Vec<u64, MAX_TURNS>,
+    /// How many turns came before those.
+    dropped_turns: u64,
+    is_overdue: bool,
 }
 
 impl Input {
@@ -83,17 +93,24 @@ impl Input {
             last_turn: None,
             deadline: u64::MAX,
             turns: heapless::Vec::new(),
+            dropped_turns: 0,
+            is_overdue: false,
         }
     }
 
     fn end_cycle(&mut self, tick: u64, has_failed: bool) {
         let Some(settings) = &self.settings else { return };
         self.speed_rpm = self.meter.poll_speed(tick, &settings.config).rpm().filter(|_| !has_failed);
+        self.is_overdue = tick > self.deadline;
         self.highest_rpm = self.highest_rpm.max(self.speed_rpm.unwrap_or(0.0));
         match (self.speed_rpm, &settings.stability) {
             (Some(speed_rpm), Some(config)) => _ = self.stability.step(config, speed_rpm),
             _ => self.stability.reset(),
         }
+    }
+
+    const fn lacks_pulses(&self) -> bool {
+        self.speed_rpm.is_none() || self.is_overdue
     }
 
     fn status(&self) -> TachoStatus {
@@ -102,7 +119,7 @@ impl Input {
         status.set(TachoStatus::REPEATS_PULSES, settings.repeated_edge.is_some());
         status.set(TachoStatus::TRAILING_EDGE, settings.repeated_edge == Some(Edge::Trailing));
         status.set(TachoStatus::CHECKS_STABILITY, settings.stability.is_some());
-        status.set(TachoStatus::STOPPED, self.speed_rpm.is_none());
+        status.set(TachoStatus::STOPPED, self.lacks_pulses());
         status.set(TachoStatus::STABLE, self.stability.is_stable());
         status
     }
@@ -153,7 +170,7 @@ impl Tachos {
             input.end_cycle(tick_at(end), has_failed(channel));
         }
         let shaft = |tacho: Tacho| {
-            let input = Some(&self.0[tacho.index()]).filter(|input| tick_at(end) <= input.deadline)?;
+            let input = Some(&self.0[tacho.index()]).filter(|input| !input.is_overdue)?;
             Some(Shaft { tacho, speed_rpm: input.speed_rpm?, has_mark: input.settings?.teeth == 1 })
         };
         let (first, second) = (shaft(Tacho::of::<1>()), shaft(Tacho::of::<2>()));
@@ -165,13 +182,16 @@ impl Tachos {
         }
     }
 
-    pub(super) fn turns(&self, shaft: Option<Shaft>) -> &[u64] {
-        shaft.map_or(&[], |shaft| &self.0[shaft.tacho.index()].turns)
+    pub(super) fn turns(&self, shaft: Option<Shaft>) -> Turns<'_> {
+        let input = shaft.map(|shaft| &self.0[shaft.tacho.index()]);
+        input.map_or(Turns { first: 0, ticks: &[] }, |input| Turns { first: input.dropped_turns, ticks: &input.turns })
     }
 
     pub(super) fn drop_turns_before(&mut self, frame: u64) {
         for input in &mut self.0 {
+            let before = input.turns.len();
             input.turns.retain(|&tick| tick >= tick_at(frame));
+            input.dropped_turns += (before - input.turns.len()) as u64;
         }
     }
 
@@ -184,7 +204,7 @@ impl Tachos {
             registers.set(tacho.speed(), speed_rpm);
             registers.set(tacho.speed_max(), input.highest_rpm);
             registers.set(tacho.status(), input.status());
-            faults.set(tacho.into(), input.speed_rpm.is_none());
+            faults.set(tacho.into(), input.lacks_pulses());
         }
         let is_steady = |shaft: Shaft| {
             let status = self.0[shaft.tacho.index()].status();

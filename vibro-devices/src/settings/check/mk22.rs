@@ -42,6 +42,13 @@ fn check_mode(report: &mut Report<'_>, image: &Image, channel: Channel) -> Optio
         CH1 => match image.get(Ch1.mode()) {
             Ch1Mode::Dc => dc(),
             Ch1Mode::PeakToPeak => dc().map(swing),
+            Ch1Mode::Overspeed => {
+                let modes = Setpoint::all(CH1).take(2).map(Setpoint::mode);
+                for mode in modes.filter(|&mode| image.get(mode) == SetpointMode::Below) {
+                    report.error(mode, "is below, but the overspeed protection trips above the level");
+                }
+                None
+            }
             _ => None,
         },
         CH2 => match image.get(Ch2.mode()) {
@@ -108,6 +115,9 @@ fn check_logic(report: &mut Report<'_>, image: &Image) {
     } else {
         if has_matrix && !has_rules {
             report.error(System.logic_mode(), "selects the rules, which are empty, so the matrix drives nothing");
+        }
+        for inverted in Output::all().map(Output::inverted).filter(|&inverted| image.get(inverted)) {
+            report.warning(inverted, "does nothing while rules drive the outputs; put ! in the rule");
         }
         logic::rules(report, rules().map(|rule| held(image, rule)), |flag| {
             never_set(image, Register::CHANNELS.iter().position(|&it| it == flag.register())?, flag.bit().into())

@@ -5,8 +5,8 @@ use alloc::string::String;
 
 use logic_vm::rule::{Flag, Register};
 use vibrobit_regs::mk32::{
-    Analog, Channel, ChannelMode, Faults, Jump, Mk32, OrderMode, Output, Setpoint, SyncMode, System, Tacho, Virtual,
-    Zone,
+    Analog, Channel, ChannelMode, Faults, Jump, Mk32, OrderMode, Output, Setpoint, Source, SyncMode, System, Tacho,
+    Virtual, VirtualMode, Zone,
 };
 use vibrobit_regs::vibrobit::SetpointMode;
 use vibrobit_regs::{Address, Device};
@@ -26,6 +26,10 @@ pub(super) fn check(report: &mut Report<'_>, image: &Image) {
         let range = follow(report, image, setpoint.parameter());
         report.level(held(image, setpoint.level()), held(image, setpoint.hysteresis()), range);
         check_mask(report, image, setpoint.fault_mask());
+        check_delay(report, image, setpoint);
+    }
+    for channel in Virtual::all().filter(|channel| image.get(channel.enabled())) {
+        check_virtual(report, image, channel);
     }
     for jump in Jump::all().filter(|jump| image.get(jump.enabled())) {
         follow(report, image, jump.parameter());
@@ -61,6 +65,52 @@ fn check_channel(report: &mut Report<'_>, image: &Image, channel: Channel) {
     }
     let checked = [channel.check_low(), channel.check_high()].map(|switch| image.get(switch));
     report.sensor_test(image, checked, [channel.current_low(), channel.current_high()]);
+}
+
+/// The sensor test sees the mean of a second, and until that has fallen the step of a broken wire reads as vibration.
+fn check_delay(report: &mut Report<'_>, image: &Image, setpoint: Setpoint) {
+    const SAFE_CYCLES: u16 = 2;
+    let Some(result) = Field::parameter(Mk32::MAP, image.get(setpoint.parameter())) else { return };
+    let result = result.entry().address();
+    let is_tested_level = |channel: Channel| {
+        is_ac(image.get(channel.mode()))
+            && (image.get(channel.check_low()) || image.get(channel.check_high()))
+            && of_channel(image, channel, result).is_some()
+            && ![channel.sensor_current().address(), channel.dc_value().address()].contains(&result)
+    };
+    let is_quick = image.get(setpoint.mode()) == SetpointMode::Above && image.get(setpoint.delay()) < SAFE_CYCLES;
+    if is_quick && Channel::all().any(is_tested_level) {
+        report.warning(
+            setpoint.delay(),
+            format!("is under {SAFE_CYCLES}, so a broken wire can trip it before the sensor test notices"),
+        );
+    }
+}
+
+fn check_virtual(report: &mut Report<'_>, image: &Image, channel: Virtual) {
+    let [first, second] =
+        [channel.source1(), channel.source2()].map(|it| measure_of(image, image.get(it), Virtual::COUNT));
+    match (image.get(channel.mode()), first, second) {
+        (VirtualMode::Integrate, Some(mode), _) if mode != ChannelMode::Rms => {
+            report
+                .error(channel.source1(), format!("measures {mode}, and only the rms of a velocity can be integrated"));
+        }
+        (VirtualMode::Add, Some(first), Some(second)) if first != second => {
+            report.error(channel.source2(), format!("measures {second}, which cannot be added to {first}"));
+        }
+        _ => {}
+    }
+}
+
+/// What the orders of `source` are levels of, if that shows within `depth` virtual channels.
+fn measure_of(image: &Image, source: Source, depth: usize) -> Option<ChannelMode> {
+    let Some(channel) = source.virtual_channel() else { return Some(image.get(source.channel()?.mode())) };
+    match image.get(channel.mode()) {
+        VirtualMode::Integrate => Some(ChannelMode::PeakToPeak),
+        // A scale may be there to convert.
+        _ if image.get(channel.use_scale()) => None,
+        _ => measure_of(image, image.get(channel.source1()), depth.checked_sub(1)?),
+    }
 }
 
 /// Checks what a setpoint, a jump detector or an output follows, and gives its range.

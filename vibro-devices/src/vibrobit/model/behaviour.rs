@@ -56,7 +56,7 @@ pub(crate) trait Behaviour<D: Device> {
     fn telegram(registers: &Image<D>, slot: u32) -> Option<Telegram>;
 
     /// For how many cycles after a reset the logic outputs are blocked.
-    fn startup_cycles(registers: &Image<D>) -> u32;
+    fn startup_cycles(shared: &Shared<D>) -> u32;
 
     /// Starts afresh with the settings just loaded. The ADC's clock runs on.
     fn restart(&mut self, shared: &mut Shared<D>);
@@ -64,8 +64,19 @@ pub(crate) trait Behaviour<D: Device> {
     /// Carries out a command that is this module's own. The block that it needs has been checked.
     fn execute(&mut self, shared: &mut Shared<D>, command: Command<D>) -> Result<(), Exception>;
 
-    /// Brings the status registers up to date with `shared`, after a command, a write or a reset.
+    /// Brings the status registers up to date with `shared`.
     fn publish_status(&self, shared: &mut Shared<D>);
+
+    /// Writes the outputs that the matrix or the rules give for the status registers, or else the fault output.
+    fn run_logic(&mut self, shared: &mut Shared<D>);
+
+    /// Ends a cycle, a command, a write or a reset, so that no output stands on flags that have changed.
+    fn settle(&mut self, shared: &mut Shared<D>) {
+        self.publish_status(shared);
+        self.run_logic(shared);
+        // Rules add to the status that they read.
+        self.publish_status(shared);
+    }
 
     /// Function 0x06 at an address that has no fixed commands.
     fn write_task(&mut self, _shared: &mut Shared<D>, _address: Address, _value: u16) -> Result<(), Exception> {

@@ -5,6 +5,7 @@ use vibrobit_regs::table::Area;
 use vibrobit_regs::{Address, Command, Device};
 use vibrobit_rtu::pdu::Exception;
 
+use super::shared::Save;
 use super::{Kind, Model, PortId};
 
 const RESET: (u16, u16) = (0xFF00, 0x55);
@@ -23,6 +24,9 @@ impl<K: Kind, S: Storage> Model<K, S> {
             Some(command) if command.needs_block() && !self.shared.is_blocked() => Err(REFUSED),
             Some(command) => self.execute(port, command),
             None if K::Device::COMMANDS.entries().any(|known| known.address() == address) => {
+                if address.0 == SAVE_SECTION {
+                    self.shared.last_save = Save::NoSuchSection;
+                }
                 Err(Exception::ILLEGAL_DATA_VALUE)
             }
             None => self.kind.write_task(&mut self.shared, address, value),

@@ -1,7 +1,6 @@
 //! What the front panel shows.
 
 use core::fmt;
-use core::ops::RangeInclusive;
 
 use vibrobit_regs::vibrobit::DisplayFormat;
 
@@ -32,7 +31,7 @@ impl<K: Kind, S> Model<K, S> {
     }
 }
 
-/// A number on a four-digit display. One that does not fit shows as the nearest that does.
+/// A number on a display. One that does not fit shows as the nearest that does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Readout {
@@ -41,29 +40,38 @@ pub struct Readout {
 }
 
 impl Readout {
+    /// The most that four digits hold.
+    pub(crate) const FOUR_DIGITS: f32 = 9999.0;
+
     pub(crate) fn new(value: f32, format: DisplayFormat) -> Self {
-        let (decimals, digits, range) = Self::scaled(value, format);
-        Self { digits: (!value.is_nan()).then(|| digits.clamp(*range.start(), *range.end()) as i16), decimals }
+        Self::up_to(value, format, Self::FOUR_DIGITS)
     }
 
-    #[cfg(feature = "mk22")]
-    pub(crate) fn fits(value: f32, format: DisplayFormat) -> bool {
-        let (_, digits, range) = Self::scaled(value, format);
-        range.contains(&digits)
+    /// On a display whose digits end at `highest`.
+    pub(crate) fn up_to(value: f32, format: DisplayFormat, highest: f32) -> Self {
+        let (decimals, digits, lowest) = Self::scaled(value, format);
+        Self { digits: (!value.is_nan()).then(|| digits.clamp(lowest, highest) as i16), decimals }
     }
 
-    /// The decimals of `format`, the value without its point, and what the display has room for.
-    fn scaled(value: f32, format: DisplayFormat) -> (u8, f32, RangeInclusive<f32>) {
+    #[cfg(any(feature = "mk22", feature = "mk32"))]
+    pub(crate) fn fits(value: f32, format: DisplayFormat, highest: f32) -> bool {
+        let (_, digits, lowest) = Self::scaled(value, format);
+        (lowest..=highest).contains(&digits)
+    }
+
+    /// The decimals of `format`, the value without its point, and the least that there is room for.
+    fn scaled(value: f32, format: DisplayFormat) -> (u8, f32, f32) {
         let (decimals, scale, lowest) = match format {
             DisplayFormat::ThreeDecimals => (3, 1000.0, 0.0),
             DisplayFormat::TwoDecimals => (2, 100.0, -999.0),
             DisplayFormat::OneDecimal => (1, 10.0, -999.0),
             _ => (0, 1.0, -999.0),
         };
-        (decimals, libm::roundf(value * scale), lowest..=9999.0)
+        (decimals, libm::roundf(value * scale), lowest)
     }
 
-    /// The number without its point, from -999 to 9999; `None` for what is not a number, shown as dashes.
+    /// The number without its point, from -999 to 9999, or to 19,999 on an MK22's LCD; `None`
+    /// for what is not a number, shown as dashes.
     pub const fn digits(self) -> Option<i16> {
         self.digits
     }

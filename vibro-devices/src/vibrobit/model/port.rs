@@ -180,7 +180,7 @@ impl<K: Kind, S> Port<'_, K, S> {
     }
 
     fn then_publish(&mut self, outcome: Result<(), Exception>) -> Result<(), Exception> {
-        self.model.kind.publish_status(&mut self.model.shared);
+        self.model.kind.settle(&mut self.model.shared);
         outcome
     }
 }

@@ -6,11 +6,19 @@ use super::behaviour::Behaviour;
 use super::can::Schedule;
 use super::port::{PortState, SwapWords};
 use super::{Config, PortId};
-use crate::model::StorageError;
 
 /// Tells a person at the far end of the wire that this is not the vendor's firmware.
 const NOTE: &[u8] = b"vibro model";
 const NOTE_OFFSET: usize = 8;
+
+/// How the last save since the reset ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Save {
+    None,
+    Done,
+    Failed,
+    NoSuchSection,
+}
 
 pub(crate) struct Shared<D: Device> {
     pub(crate) registers: Image<D>,
@@ -23,7 +31,7 @@ pub(crate) struct Shared<D: Device> {
     pub(super) lost_sections: u64,
     pub(super) reserve_sections: u64,
     pub(super) storage_failed: bool,
-    pub(super) last_save: Option<Result<(), StorageError>>,
+    pub(super) last_save: Save,
     pub(super) ports: [PortState; 3],
     pub(super) swap_words: Option<SwapWords>,
     pub(super) can: Schedule,
@@ -43,7 +51,7 @@ impl<D: Device> Shared<D> {
             lost_sections: u64::MAX,
             reserve_sections: 0,
             storage_failed: false,
-            last_save: None,
+            last_save: Save::None,
             ports: PortState::AT_RESET,
             swap_words: None,
             can: Schedule::OFF,
@@ -56,7 +64,7 @@ impl<D: Device> Shared<D> {
             self.registers.reset(area);
         }
         (self.lost_sections, self.reserve_sections) = (0, 0);
-        (self.blocked_by_user, self.storage_failed, self.last_save) = (false, false, None);
+        (self.blocked_by_user, self.storage_failed, self.last_save) = (false, false, Save::None);
         self.ports = PortState::AT_RESET;
     }
 
@@ -118,8 +126,7 @@ impl<D: Device> Shared<D> {
         self.write_protected
     }
 
-    /// How the last save since the reset ended.
-    pub(crate) const fn last_save(&self) -> Option<Result<(), StorageError>> {
+    pub(crate) const fn last_save(&self) -> Save {
         self.last_save
     }
 

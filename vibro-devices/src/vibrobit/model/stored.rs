@@ -4,6 +4,7 @@ use embedded_storage::Storage;
 use vibrobit_regs::table::Area;
 use vibrobit_regs::{Device, Image};
 
+use super::shared::Save;
 use super::{Kind, Model};
 use crate::model::StorageError;
 use crate::model::section::{Origin, Section};
@@ -69,7 +70,7 @@ impl<K: Kind, S: Storage> Model<K, S> {
             save::<K>(&mut self.storage, &self.shared.registers, wanted)
                 .inspect_err(|_| self.shared.storage_failed = true)
         };
-        self.shared.last_save = Some(outcome);
+        self.shared.last_save = if outcome.is_ok() { Save::Done } else { Save::Failed };
         outcome
     }
 }

@@ -56,6 +56,11 @@ impl Watch {
         self.average.push(value, usize::from(earlier) + 1)
     }
 
+    /// Forgets the values so far, which were in another scale or from another source.
+    pub(crate) fn forget_values(&mut self) {
+        *self = Self { sensor: self.sensor, ..Self::NEW };
+    }
+
     /// The setpoints that have tripped, where both modules have them in a channel's status: bits 4 to 7.
     pub(crate) fn status_bits(&self) -> u8 {
         (4..).zip(&self.setpoints).map(|(bit, setpoint)| u8::from(setpoint.is_tripped()) << bit).sum()

@@ -92,3 +92,29 @@ fn telegrams_follow_figure_7_every_period() {
     assert_eq!(module.poll_telegram().unwrap().encode(&mut [0; 8]), [&[0x31], &value[..], &[0x08, 0x04]].concat());
     assert_eq!(module.poll_telegram(), None);
 }
+
+#[test]
+fn neither_an_old_scale_nor_a_test_signal_outlives_its_time() {
+    let mut settings = appendix_c();
+    settings.set(CH1.averaging(), 9);
+    settings.set(CH1.dc_max(), 2000.0);
+    let mut module = running(&settings);
+    run(&mut module, 10, shift(0.0));
+    module.set_logic_blocked(true);
+    module.send(CH1.recalculate()).unwrap();
+    assert!(module.get(Mk11.outputs()).contains(Outputs::OUTPUT2), "nothing has changed");
+
+    module.write(CH1.dc_max(), 2.0).unwrap();
+    module.send(CH1.recalculate()).unwrap();
+    module.send(CH1.test().start()).unwrap();
+    module.write(CH1.test().current(), 5.0).unwrap();
+    assert_eq!(module.get(Mk11.outputs()), Outputs::OUTPUT8);
+    run(&mut module, 5, shift(0.0));
+    assert_near(module.get(CH1.main_value()), 2.0, 0.01);
+
+    module.send(CH1.recalculate()).unwrap();
+    module.send(Mk11.unblock_logic()).unwrap();
+    assert_eq!(module.outputs(), Outputs::OUTPUT8);
+    run(&mut module, 1, shift(0.0));
+    assert_near(module.get(CH1.main_value()), 0.0, 0.01);
+}

@@ -1,6 +1,8 @@
 //! Rotor bow, its orders and its capture.
 
-use vibrobit_regs::mk22::{Capture, Ch3, Ch3Mode, Eccentricity, EccentricityMeasure, EccentricityOutput, Line};
+use vibrobit_regs::mk22::{
+    Capture, Ch1, Ch1Mode, Ch3, Ch3Mode, Eccentricity, EccentricityMeasure, EccentricityOutput, Line,
+};
 use vibrobit_rtu::server::Handler;
 
 use super::*;
@@ -86,6 +88,9 @@ fn phases_are_corrected_and_need_a_level_and_a_mark() {
     assert_eq!(bench.model.get(FIFTH.phase()), 0.0);
 
     settings.set(Eccentricity.teeth(), 60);
+    // Only a speed channel has the last word on its input.
+    settings.set(CH1.enabled(), true);
+    settings.set(Ch1.mode(), Ch1Mode::TripPin);
     let mut bench = Bench { teeth: [60, 0], ..turning(&settings, 3000.0) };
     bench.run(0.2, bow(TWO_ORDERS));
     assert_near(bench.value(CH3), 200.0, 2.0);

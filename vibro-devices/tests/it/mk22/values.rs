@@ -193,6 +193,8 @@ fn the_display_saturates_or_adapts() {
     }
     let shown: Vec<_> = shown.iter().map(|panel| format!("{} {}", panel.channel, panel.readout)).collect();
     assert_eq!(shown, ["2 99.99", "4 150.0", "4 12", "2 99.99"]);
+    // The LCD has half a digit more.
+    assert!(bench.model.readout(CH2).unwrap().digits().unwrap().abs_diff(15_000) < 5);
 }
 
 #[test]
@@ -230,12 +232,17 @@ fn saves_are_reported_and_lost_settings_leave_only_output_12() {
     let saved = |bench: &Bench| bench.model.get(Mk22.status()) & (Status::SAVED | Status::SAVE_FAILED);
     bench.model.send(CH1.save()).unwrap();
     assert_eq!(saved(&bench), Status::SAVED);
+    assert!(bench.model.write_register(0xFF06, 0x8B).is_err());
+    assert!(bench.model.get(Mk22.status()).contains(Status::NO_SUCH_SECTION) && saved(&bench).is_empty());
     bench.model.storage_mut().budget = None;
     assert_eq!((bench.model.send(CH1.save()), saved(&bench)), (REFUSED, Status::SAVE_FAILED));
 
     bench.model.storage_mut().bytes[..256].fill(0);
     assert!(bench.model.power_up().is_err());
-    bench.steady(2.0, [3.0; 4]);
+    bench.steady(7.9, [3.0; 4]);
+    bench.model.write(CH1.analog().direct_dac(), 99).unwrap();
+    assert!(bench.model.get(Mk22.status()).contains(Status::BLOCKED_AT_STARTUP));
+    assert_eq!(bench.model.dac_code(CH1.analog()), 0);
     assert_eq!((bench.model.outputs(), bench.model.ok_led(), bench.value(CH1)), (Outputs::OUTPUT12, OkLed::Red, 0.0));
 }
 
@@ -244,4 +251,40 @@ fn a_power_cut_at_any_byte_leaves_each_section_old_or_new() {
     // This save covers three sections: two copies of each, with a header and a checksum.
     let cuts = cut_power_at_every_byte(&mut Bench::new(&settings(&[CH1])).model, Mk22.save_comparators_and_angle());
     assert_eq!(cuts, 2 * (2 * 0x2C + 0x10 + 3 * 14));
+}
+
+#[test]
+fn nothing_of_an_old_scale_or_of_the_block_reaches_the_freed_outputs() {
+    let level = Setpoint::of::<1>(CH1).level();
+    let mut settings = settings(&[CH1]);
+    settings.set(CH1.averaging(), 9);
+    set_setpoint(&mut settings, Setpoint::of::<1>(CH1), SetpointMode::Above, 1500.0);
+    let matrix = Matrix::compile(matrix::Dialect::Mk22, "out1 = 1Op1; out2 = LgOffUs").unwrap();
+    settings.set(System.matrix(), matrix.cells().try_into().unwrap());
+    let mut bench = Bench::new(&settings);
+    bench.model.set_logic_blocked(true);
+    bench.model.write(CH1.dc_max(), 2.0).unwrap();
+    bench.model.write(level, 1.5).unwrap();
+    bench.steady(1.0, [3.0; 4]);
+    assert_eq!(bench.model.get(Mk22.outputs()), Outputs::OUTPUT1 | Outputs::OUTPUT2);
+
+    bench.model.send(CH1.recalculate()).unwrap();
+    bench.model.send(Mk22.unblock_logic()).unwrap();
+    assert_eq!(bench.model.outputs(), Outputs::empty());
+    bench.steady(0.1, [3.0; 4]);
+    assert_eq!(bench.model.outputs(), Outputs::empty());
+    assert_near(bench.model.get(CH1.max_value()), 1.0, 0.01);
+}
+
+#[test]
+fn a_channel_that_ignores_faults_still_waits_after_a_reset() {
+    let mut settings = settings(&[CH1]);
+    settings.set(CH1.check_low(), true);
+    settings.set(CH1.measure_on_fault(), true);
+    settings.set(System.sensor_recovery(), 2);
+    let mut bench = Bench::new(&settings);
+    for (seconds, flags) in [(0.2, ChannelStatus::FAULT), (0.1, ChannelStatus::empty())] {
+        bench.steady(seconds, [0.5; 4]);
+        assert_eq!(bench.model.get(CH1.status()), ChannelStatus::SENSOR_LOW | flags);
+    }
 }

@@ -210,3 +210,50 @@ fn the_mk30_registers_repeat_the_chosen_channel() {
     assert_eq!(bench.model.get(Legacy::of::<1>().status()).bits(), 0b1100);
     assert_eq!(bench.model.readout(position).unwrap().digits().map(|digits| (digits + 5) / 10), Some(500));
 }
+
+#[test]
+fn a_virtual_sum_needs_sound_sources_and_pulses_and_keeps_its_half_orders() {
+    let (sum, integral) = (Virtual::of::<1>(), Virtual::of::<2>());
+    let mut settings = synchronized(ChannelMode::PeakToPeak);
+    enable(&mut settings, CH2, ChannelMode::PeakToPeak);
+    settings.set(CH2.order_mode(), OrderMode::On);
+    settings.set(CH2.check_low(), true);
+    settings.set(CH2.current_low(), 3.6);
+    settings.set(System.sensor_recovery(), 3);
+    settings.set(sum.mode(), VirtualMode::Add);
+    settings.set(sum.source2(), Source::Ch2);
+    for (physical, computed) in [(CH1, sum), (CH2, integral)] {
+        settings.set(physical.default_speed(), 50.0);
+        settings.set(computed.enabled(), true);
+    }
+    let mut bench = turning(&settings, 50.0);
+    let whirl = |t: f64| BIAS_MA + order(0.5, pp_ma(40.0), 0.0, 50.0 * t);
+    let is_faulty = |bench: &Bench, channel: Virtual| bench.model.get(Mk32.faults()).contains(channel.into());
+    // A cycle has 25 turns, so these two breaks differ by an odd number.
+    for break_s in [1.0, 1.5] {
+        bench.run_each(break_s, |index, t| if index == 1 { 0.0 } else { whirl(t) });
+        bench.run(1.5, whirl);
+        assert!(is_faulty(&bench, sum));
+        bench.run(1.0, whirl);
+        assert_near(bench.model.get(sum.order_levels())[0], 80.0, 1.6);
+    }
+    assert!(is_faulty(&bench, integral), "its source is no velocity");
+
+    bench.shafts[0] = None;
+    bench.run(1.0, whirl);
+    assert_near(bench.model.get(CH1.order_levels())[0], 40.0, 0.8);
+    assert!(is_faulty(&bench, sum) && bench.model.get(Mk32.faults()).contains(Faults::TACHO1));
+}
+
+#[test]
+fn runout_holds_only_for_the_mark_that_it_was_learnt_on() {
+    let mut settings = synchronized(ChannelMode::PeakToPeak);
+    settings.set(CH1.order_mode(), OrderMode::LessRunout);
+    settings.set(System.runout_speed_max(), 400.0);
+    let mut bench = turning(&settings, 5.0);
+    bench.run(3.0, |t| BIAS_MA + order(1.0, pp_ma(30.0), 0.0, 5.0 * t));
+    bench.shafts = [None, Some(Box::new(|t| 50.0 * t + 0.5))];
+    bench.run(2.0, |t| BIAS_MA + order(1.0, pp_ma(30.0), 0.0, 50.0 * t));
+    assert_order(&bench, 1, 30.0, 180.0);
+    assert!(bench.model.get(CH1.status()).contains(ChannelStatus::RUNOUT_AWAITED));
+}

@@ -177,3 +177,31 @@ fn a_current_output_follows_its_value_signals_faults_and_can_be_driven() {
     assert_eq!(bench.model.get(output.direct_dac()), 0);
     assert_near(current_ma(&bench), 2.0, 0.02);
 }
+
+#[test]
+fn neither_a_new_scale_nor_a_sensor_fault_is_a_jump_and_outputs_follow_commands_at_once() {
+    let jump = Jump::of::<0>();
+    let mut settings = axial();
+    settings.set(CH1.check_low(), true);
+    settings.set(CH1.current_low(), 3.6);
+    settings.set(jump.enabled(), true);
+    settings.set(jump.parameter(), CH1.main_value().address());
+    settings.set(jump.sensitivity(), 0.1);
+    settings.set(jump.height(), 0.5);
+    settings.set(jump.startup_time(), 2);
+    settings.set(Output::of::<2>().rule(), rule("Rjl.0"));
+    let mut bench = Bench::new(&settings);
+    bench.run(2.0, |_| position_ma(1.9));
+    assert_eq!(bench.model.outputs(), Outputs::OUTPUT1);
+    assert_eq!(bench.model.readout(vibrobit_regs::mk32::Legacy::of::<1>()).unwrap().to_string(), "1.90");
+
+    bench.model.send(Mk32.block_logic()).unwrap();
+    bench.model.write(CH1.dc_max(), 1.0).unwrap();
+    bench.model.send(CH1.recalculate()).unwrap();
+    bench.model.send(Mk32.unblock_logic()).unwrap();
+    assert_eq!(bench.model.outputs(), Outputs::empty());
+    for current_ma in [position_ma(1.9), 0.0, position_ma(1.9)] {
+        bench.run(3.0, |_| current_ma);
+        assert_eq!(bench.model.outputs(), Outputs::empty(), "at {current_ma} mA");
+    }
+}

@@ -38,6 +38,7 @@ fn a_bad_copy_gives_way_to_the_reserve_and_two_to_the_fault_output() {
     bench.run(1.0, |_| position_ma(1.0));
     assert!(bench.model.get(Mk32.status()).contains(Status::LOAD_FAILED));
     assert_eq!((bench.model.outputs(), bench.model.ok_led()), (Outputs::OUTPUT12, OkLed::Red));
+    assert_eq!(bench.model.get(Mk32.outputs()), Outputs::OUTPUT12);
 }
 
 #[test]

@@ -85,7 +85,7 @@ fn mk32() {
                 "error: ch1.calibration.rms_adc_max: equals ch1.calibration.rms_adc_min, so the RMS value is not calibrated",
             ),
             (
-                "ch1.check_high=on",
+                "ch1.check_high=on; setpoint0.delay=2",
                 "error: ch1.current_high: 0 mA leaves no current at which the sensor counts as sound",
             ),
             ("ch3.enabled=on; ch3.mode=speed", "error: ch3.mode: only channels 1 and 2 measure speed"),
@@ -191,6 +191,38 @@ fn mk22() {
             ),
             (&formula(""), "error: formula.program: is empty, so channel 4 is always 0"),
             (&formula("Ch3 / K1"), "error: formula.program: cannot be calculated: word 1 divides by zero"),
+        ],
+    );
+}
+
+#[test]
+fn mk32_quick_setpoints_and_mismatched_virtual_channels() {
+    assert_findings(
+        Mk32::MAP,
+        &format!("{MK32}; ch1.check_low=on; setpoint0.delay=2; ch2.mode=peak_to_peak; virtual1.enabled=on; virtual2.enabled=on;
+                  virtual2.mode=add; virtual2.source1=virtual1; virtual2.source2=ch2"),
+        &[
+            ("setpoint0.delay=1", "warning: setpoint0.delay: is under 2, so a broken wire can trip it before the sensor test notices"),
+            ("virtual1.source1=ch2", "error: virtual1.source1: measures peak_to_peak, and only the rms of a velocity can be integrated"),
+            ("virtual2.source2=ch1", "error: virtual2.source2: measures rms, which cannot be added to peak_to_peak"),
+        ],
+    );
+}
+
+#[test]
+fn mk22_settings_that_a_mode_overrides() {
+    assert_findings(
+        Mk22::MAP,
+        "ch1.enabled=on; ch1.mode=overspeed; ch1.setpoint2.mode=above; ch1.setpoint2.hysteresis=9; system.logic_mode=rules",
+        &[
+            (
+                "ch1.setpoint2.mode=below",
+                "error: ch1.setpoint2.mode: is below, but the overspeed protection trips above the level",
+            ),
+            (
+                "output3.inverted=on",
+                "warning: output3.inverted: does nothing while rules drive the outputs; put ! in the rule",
+            ),
         ],
     );
 }
