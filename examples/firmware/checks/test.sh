@@ -22,18 +22,19 @@ measure() { # IMAGE
 
 need_debian binutils
 (cd "$root" && cargo build --locked -p vibro-cli)
-cortex_m_cargo build "$m4" --release --locked -p checks --example kernels --example model --example no_panic
+cortex_m_cargo build "$m4" --release --locked -p checks --example={kernels,logic,model,no_panic}
 cortex_m_cargo build "$m4" --profile small --locked -p checks --example server
-cortex_m_cargo build "$m0" --release --locked -p checks --example kernels
+cortex_m_cargo build "$m0" --release --locked -p checks --example={kernels,logic}
 echo "the decoders, the logic machines and the Flatstream receiver link with no panic path"
 
 host digests >"$scratch/host"
-run_image "$m4_dir/examples/model" >"$scratch/model"
-{ run_image "$m4_dir/examples/kernels" && grep '^model' "$scratch/model"; } | diff "$scratch/host" -
+for image in kernels logic model; do run_image "$m4_dir/examples/$image"; done >"$scratch/m4"
+grep -Ev '^(cycle|step) ' "$scratch/m4" | diff "$scratch/host" -
 # A real Cortex-M0, which faults on what only an M4 can do, with as much memory as `memory.x` names.
-run_image "$m0_dir/examples/kernels" -M microbit -global nrf51-soc.sram-size=$((128 * KiB)) |
-  diff <(grep -v '^model' "$scratch/host") -
-echo "the kernels give the host's bits on the M4 and the M0, and so does the model on the M4"
+for image in kernels logic; do
+  run_image "$m0_dir/examples/$image" -M microbit -global nrf51-soc.sram-size=$((128 * KiB))
+done | diff <(grep -v '^model' "$scratch/host") -
+echo "kernels and logic give the host's bits on the M4 and the M0, and so does the model on the M4"
 
 start "$m4_dir/firmware"
 # Readings differ until the module's start-up time has passed.
@@ -53,8 +54,8 @@ unused=$(od -v -A n -t x4 -w4 -j "$static_ram" "$scratch/ram" | awk '/cccccccc/ 
 at_most "flash" "$flash" $((128 * KiB)) bytes
 at_most "RAM, static" "$static_ram" $((128 * KiB)) bytes
 at_most "RAM, peak stack" $((128 * KiB - static_ram - unused)) $((128 * KiB - static_ram - KiB)) bytes
-at_most "a cycle of four RMS channels with orders" "$(sed -n 's/^cycle //p' "$scratch/model")" 4000000 instructions
-at_most "the longest wait of the port" "$(sed -n 's/^step //p' "$scratch/model")" 640000 instructions
+at_most "a cycle of four RMS channels with orders" "$(sed -n 's/^cycle //p' "$scratch/m4")" 4000000 instructions
+at_most "the longest wait of the port" "$(sed -n 's/^step //p' "$scratch/m4")" 640000 instructions
 
 server=$cortex_m_dir/$m4/small/examples/server
 start "$server"

@@ -47,14 +47,19 @@ impl Register {
 struct Shared {
     micros: u64,
     /// Room for the longest request, since an emulated line delivers it all at once.
-    received: Deque<(Instant, u8), 528>,
+    received: Deque<u8, 528>,
+    heard_at: Instant,
     to_send: Deque<u8, 528>,
 }
 
 impl Shared {
     fn with<T>(action: impl FnOnce(&mut Self) -> T) -> T {
-        static SHARED: Mutex<RefCell<Shared>> =
-            Mutex::new(RefCell::new(Shared { micros: 0, received: Deque::new(), to_send: Deque::new() }));
+        static SHARED: Mutex<RefCell<Shared>> = Mutex::new(RefCell::new(Shared {
+            micros: 0,
+            received: Deque::new(),
+            heard_at: Instant::ZERO,
+            to_send: Deque::new(),
+        }));
         interrupt::free(|section| action(&mut SHARED.borrow(section).borrow_mut()))
     }
 
@@ -66,9 +71,9 @@ impl Shared {
 
     fn move_bytes(&mut self) {
         while UART_STATE.read() & RX_FULL != 0 {
-            let heard = (self.now(), UART_DATA.read() as u8);
+            self.heard_at = self.now();
             // A byte that finds no room spoils its frame's checksum, and the client asks again.
-            let _ = self.received.push_back(heard);
+            let _ = self.received.push_back(UART_DATA.read() as u8);
         }
         while UART_STATE.read() & TX_FULL == 0
             && let Some(byte) = self.to_send.pop_front()
@@ -120,7 +125,7 @@ impl Board for Mps2 {
     }
 
     fn poll_byte(&mut self) -> Option<(Instant, u8)> {
-        Shared::with(|shared| shared.received.pop_front())
+        Shared::with(|shared| Some((shared.heard_at, shared.received.pop_front()?)))
     }
 
     fn transmit(&mut self, reply: &[u8]) {

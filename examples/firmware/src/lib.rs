@@ -31,7 +31,7 @@ pub trait Board {
     /// The oldest input that has not been taken.
     fn poll_input(&mut self) -> Option<Input<'_>>;
 
-    /// The oldest byte from the RS485 line that has not been taken, and when it came.
+    /// The oldest byte from the RS485 line that has not been taken, and when the newest came.
     fn poll_byte(&mut self) -> Option<(Instant, u8)>;
 
     /// Starts to send a reply.

@@ -1,4 +1,4 @@
-//! The transforms, filters and logic machines, on noise of every width and on the extremes.
+//! The transforms, filters and statistics, on noise of every width and on the extremes.
 
 use dsp_core::band::{Band, Edges};
 use dsp_core::fft::Fft;
@@ -7,16 +7,16 @@ use dsp_core::spectrum::{Analyzer, Spectrum};
 use dsp_core::stats::{Moments, Rms};
 use dsp_core::window::Window;
 use fastrand::Rng;
-use logic_vm::event::{self, Truth};
-use logic_vm::rule::{Cycle, Dialect, Register};
-use logic_vm::{formula, matrix};
 
 use crate::Digest;
 
+type Part = fn(&mut Digest, &mut Rng);
+type Filter<'a> = &'a mut dyn FnMut(&mut [i32]);
+
 /// Hands `report` the name and the checksum of each part.
 pub fn run(mut report: impl FnMut(&str, u32)) {
-    let parts: [(_, fn(&mut Digest, &mut Rng)); _] =
-        [("fft", transforms), ("spectra", spectra), ("filters", filters), ("statistics", statistics), ("logic", logic)];
+    let parts: [(_, Part); _] =
+        [("fft", transforms), ("spectra", spectra), ("filters", filters), ("statistics", statistics)];
     for (name, part) in parts {
         report(name, Digest::of(|digest| part(digest, &mut Rng::with_seed(1))));
     }
@@ -73,7 +73,7 @@ fn filters(digest: &mut Digest, random: &mut Rng) {
         let mut high_pass = Butterworth::<2>::high_pass(corner_hz, 10_000.0).unwrap();
         let mut low_pass = Butterworth::<3>::low_pass(corner_hz, 10_000.0).unwrap();
         let mut integrator = Integrator::<2>::new(corner_hz, 10_000.0, 100.0).unwrap();
-        let filters: [&mut dyn FnMut(&mut [i32]); _] =
+        let filters: [Filter<'_>; _] =
             [&mut |run| high_pass.process(run), &mut |run| low_pass.process(run), &mut |run| integrator.process(run)];
         for filter in filters {
             with_signals(&mut block, random, |block| {
@@ -97,25 +97,5 @@ fn statistics(digest: &mut Digest, random: &mut Rng) {
             let summary = moments.summary().unwrap();
             digest.floats([rms.value(), Some(summary.ac_rms), summary.excess_kurtosis].into_iter().flatten());
         });
-    }
-}
-
-/// The compilers run on the target too.
-fn logic(digest: &mut Digest, random: &mut Rng) {
-    let rule = logic_vm::rule::Rule::compile(Dialect::Mk32, "(Rtp.2 | Rjl.0 & !Rer.0) ^ Rtp.31").unwrap();
-    let wiring = matrix::Matrix::compile(matrix::Dialect::Mk22, "out1 = 1Op1 | 2Op1; out12 = !1Ms").unwrap();
-    let formula = formula::Formula::compile("(I1 * K1 + Ch2) / K2 - Ch1 * Ch3").unwrap();
-    let event = event::Event::compile("ch1.velocity.stop & !ch1.fault | ch2.fault").unwrap();
-    for _ in 0..200 {
-        let registers = [Register::Setpoints, Register::JumpLatched, Register::Errors].into_iter();
-        let mut cycle =
-            registers.fold(Cycle::new(Dialect::Mk32), |cycle, register| cycle.with(register, random.u32(..)));
-        let outputs = matrix::run_mk22(wiring.cells(), [(); _].map(|()| random.u16(..)), random.u16(..));
-        let truth = event::run(event.words(), |_| [Truth::False, Truth::True, Truth::Z][usize::from(random.u8(..3))]);
-        digest.words(&[cycle.run(rule.words()).unwrap().into(), outputs.bits().into(), truth.unwrap() as i32]);
-
-        let mut number = |()| random.f32() * 100.0 + 0.001;
-        let inputs = formula::Inputs::new([(); _].map(&mut number), [(); _].map(&mut number), [(); _].map(number));
-        digest.floats([formula::run(formula.words(), &inputs).unwrap()]);
     }
 }

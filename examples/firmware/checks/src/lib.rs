@@ -3,6 +3,7 @@
 #![no_std]
 
 pub mod kernels;
+pub mod logic;
 pub mod model;
 
 use crc::{CRC_32_ISCSI, Crc};

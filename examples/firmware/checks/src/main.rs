@@ -22,6 +22,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     match std::env::args().nth(1).as_deref() {
         Some("digests") => {
             checks::kernels::run(|name, digest| println!("{name} {digest:08x}"));
+            println!("logic {:08x}", checks::Digest::of(checks::logic::run));
             println!("model {model_digest:08x}");
             Ok(())
         }
