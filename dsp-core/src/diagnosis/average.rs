@@ -2,6 +2,7 @@
 
 use core::f32::consts::PI;
 
+use super::family::{FLOOR_REACH, floor};
 use crate::spectrum::{Analyzer, Spectrum};
 use crate::window::Window;
 
@@ -10,6 +11,9 @@ pub(super) const STAGES: usize = 4;
 
 /// Squares of 50 bits, times this to the power of [`STAGES`], fit an `i128`.
 pub(super) const MAX_FACTOR: u32 = 1 << 19;
+
+/// The floor of a block of steady noise stays below this: the power of a 10% modulation.
+const STEADY_FLOOR: f32 = 0.005;
 
 /// A cascaded integrator-comb decimator. It takes no taps whatever the factor, and its droop is known exactly.
 #[derive(Debug)]
@@ -69,7 +73,8 @@ pub(super) struct Framing {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Weighting {
     Equal,
-    /// For a stream of powers: each block is taken relative to its mean, so that one knock cannot drown the rest.
+    /// For a stream of powers: each block is taken relative to its mean, and counts the less the more a knock has
+    /// lifted its floor.
     Relative,
 }
 
@@ -82,7 +87,7 @@ pub(super) struct Average<'a> {
     block: &'a mut [f32],
     filled: usize,
     powers: &'a mut [f32],
-    blocks: u32,
+    weights: f32,
     mean: f32,
 }
 
@@ -97,7 +102,7 @@ impl<'a> Average<'a> {
         storage.fill(0.0);
         let (block, powers) = storage.split_at_mut(framing.analyzer.size());
         let cic = Cic { factor: framing.factor, phase: 0, sums: [0; STAGES], delayed: [0; STAGES] };
-        Self { framing, weighting, cic, unsettled: STAGES, block, filled: 0, powers, blocks: 0, mean: 0.0 }
+        Self { framing, weighting, cic, unsettled: STAGES, block, filled: 0, powers, weights: 0.0, mean: 0.0 }
     }
 
     pub(super) fn push(&mut self, samples: impl Iterator<Item = i64>, scratch: &mut [i32]) {
@@ -122,9 +127,16 @@ impl<'a> Average<'a> {
         let per_step = step.recip();
         let samples = self.block.iter().map(|value| (value * per_step) as i32);
         let Ok(spectrum) = self.framing.analyzer.analyze_from(samples, scratch) else { return };
-        let unit = if self.weighting == Weighting::Relative { spectrum.mean().max(1.0).recip() } else { step };
-        self.blocks = self.blocks.saturating_add(1);
-        let share = (self.blocks as f32).recip();
+        let (unit, weight) = match self.weighting {
+            Weighting::Equal => (step, 1.0),
+            Weighting::Relative => {
+                let unit = spectrum.mean().max(1.0).recip();
+                let steadiness = STEADY_FLOOR / (floor(&spectrum, FLOOR_REACH) * unit * unit).max(STEADY_FLOOR);
+                (unit, (steadiness * steadiness).max(1e-12))
+            }
+        };
+        self.weights += weight;
+        let share = weight / self.weights;
         self.mean += (spectrum.mean() * step - self.mean) * share;
         for (line, power) in self.powers.iter_mut().enumerate() {
             *power += (spectrum.power(line) * unit * unit - *power) * share;
@@ -132,7 +144,7 @@ impl<'a> Average<'a> {
     }
 
     pub(super) const fn is_empty(&self) -> bool {
-        self.blocks == 0
+        self.weights == 0.0
     }
 
     /// The mean of the stream.

@@ -11,6 +11,9 @@ use crate::window::Window;
 /// Up to seven bands side by side, and one over them all.
 pub(super) const MAX_BANDS: usize = 8;
 
+/// The share of its step by which a band reaches into each neighbour, so that no resonance is cut in two.
+const OVERLAP: f32 = 0.2;
+
 /// The highest corner that the filters allow, as a share of the rate.
 const HIGHEST_CORNER: f32 = 0.399;
 
@@ -107,16 +110,16 @@ impl Config {
         Ok(())
     }
 
-    /// Bands of about an octave, and the whole of them. Which one a fault rings is not known beforehand.
+    /// Bands about an octave apart, and the whole of them. Which one a fault rings is not known beforehand.
     pub(super) fn bands(&self) -> impl Iterator<Item = Band> {
         let top = self.rate_hz * HIGHEST_CORNER;
         // A band must be wide enough for a few lines of the fastest family.
         let bottom = (3.0 * self.fastest_impacts_hz()).max(LOWEST_RESONANCE_HZ).min(top / 2.0).max(top / 1024.0);
         let count = (libm::roundf(libm::log2f(top / bottom)) as usize).clamp(1, MAX_BANDS - 1);
-        let edge = move |index: usize| top * libm::powf(bottom / top, index as f32 / count as f32);
+        let edge = move |step: f32| top * libm::powf(bottom / top, (step / count as f32).clamp(0.0, 1.0));
         let whole = (count > 1).then_some((count, 0));
         let edges = (0..count).map(|index| (index + 1, index)).chain(whole);
-        edges.filter_map(move |(low, high)| Band::new(edge(low), edge(high)).ok())
+        edges.filter_map(move |(low, high)| Band::new(edge(low as f32 + OVERLAP), edge(high as f32 - OVERLAP)).ok())
     }
 
     /// The highest frequency that is sought in an envelope.

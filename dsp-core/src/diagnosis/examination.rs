@@ -150,7 +150,7 @@ impl<'a> Examination<'a> {
     /// The speed comes from the spectrum in which the shaft stands out most.
     fn shaft(&self) -> Option<Shaft> {
         fn measure(spectrum: &impl Spectrum, stated_hz: f32) -> Option<Family> {
-            shaft::harmonics(spectrum, stated_hz).filter(|_| spectrum.line_hz() * LEAST_TURNS <= stated_hz)
+            shaft::unbroken_harmonics(spectrum, stated_hz).filter(|_| spectrum.line_hz() * LEAST_TURNS <= stated_hz)
         }
         let stated_hz = self.config.shaft_hz?;
         let in_envelopes = self.envelopes().iter().filter_map(|envelope| measure(envelope, stated_hz));

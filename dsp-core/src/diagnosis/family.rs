@@ -6,7 +6,7 @@ use crate::spectrum::Spectrum;
 const LEAST_PROMINENCE: f32 = 10.0;
 
 /// The lines to either side whose median is the floor.
-const FLOOR_REACH: usize = 32;
+pub(super) const FLOOR_REACH: usize = 32;
 
 /// How far a harmonic may lie from its place as the speed wanders.
 const WANDER: f32 = 0.002;
@@ -61,7 +61,7 @@ impl Line {
 }
 
 /// The median power around `index`, from as many lines below as above so that a slope does not lower it.
-fn floor(spectrum: &impl Spectrum, index: usize) -> f32 {
+pub(super) fn floor(spectrum: &impl Spectrum, index: usize) -> f32 {
     let reach = index.clamp(FLOOR_REACH / 4, FLOOR_REACH);
     let around = index.saturating_sub(reach).max(1)..index.saturating_add(reach + 1).min(spectrum.line_count());
     let mut powers = [0.0; 2 * FLOOR_REACH + 1];

@@ -70,20 +70,56 @@ impl Sign {
 impl Impacts<'_, '_> {
     /// The strongest fault, and then those that stand once its lines are set aside.
     pub(super) fn bearing_findings(&self, bearing: Bearing) -> impl Iterator<Item = Finding> {
-        let signs = Sign::all(bearing);
-        // Whatever else is damaged passes through the load with the cage, so the cage is named only alone.
-        let (races_and_elements, cage) = (&signs[..3], signs[3]);
-        let found = races_and_elements.iter().filter_map(|&sign| Some((sign, self.find(sign, &|_| false)?)));
-        let first = found.max_by(|(_, a), (_, b)| a.strength.total_cmp(&b.strength));
-        let findings = signs.map(|sign| match first {
-            None if sign.fault == cage.fault => self.find(sign, &|_| false),
-            Some((_, first)) if sign.fault == first.fault => Some(first),
-            Some((first_sign, first)) if sign.fault != cage.fault => {
-                self.find(sign, &|hz| self.is_echo(hz, first.frequency_hz, first_sign))
-            }
-            _ => None,
-        });
+        let [outer, inner, element, cage] = Sign::all(bearing);
+        let signs = [outer, inner, element];
+        let mut found = signs.map(|sign| self.find(sign, &|_| false));
+        let [of_outer, of_inner, of_element] = &mut found;
+        self.tell_apart(of_outer, of_element);
+        self.tell_apart(of_inner, of_element);
+        let candidates = signs.into_iter().zip(found).filter_map(|(sign, finding)| Some((sign, finding?)));
+        let findings = match candidates.max_by(|(_, a), (_, b)| a.strength.total_cmp(&b.strength)) {
+            Some((first_sign, first)) => signs.map(|sign| {
+                let is_taken = |hz| self.is_echo(hz, first.frequency_hz, first_sign);
+                if sign.fault == first.fault { Some(first) } else { self.find(sign, &is_taken) }
+            }),
+            None => [self.find_cage(cage, element), None, None],
+        };
         findings.into_iter().flatten()
+    }
+
+    /// In many bearings an element's rate is within slip of a race's. Elements are rarely damaged alone, so one family
+    /// that fits both is the race's, unless its sidebands are those of the cage.
+    fn tell_apart(&self, race: &mut Option<Finding>, element: &mut Option<Finding>) {
+        let sidebands = |finding: &Finding| match finding.evidence {
+            Evidence::Envelope { sidebands, .. } => sidebands,
+            Evidence::Velocity { .. } => 0,
+        };
+        if let (Some(of_race), Some(of_element)) = (&race, &element)
+            && (of_race.frequency_hz - of_element.frequency_hz).abs() <= self.line_hz
+        {
+            let loser = if sidebands(of_element) > sidebands(of_race).max(1) { race } else { element };
+            *loser = None;
+        }
+    }
+
+    /// A damaged element passes through the load with the cage, even where it cannot be named itself. But that swell
+    /// is smooth, where a broken cage strikes, and the element's line tops the cage's.
+    fn find_cage(&self, cage: Sign, element: Sign) -> Option<Finding> {
+        let element_hz = element.order * self.shaft.hz();
+        let is_sharp = |finding: &Finding| match finding.evidence {
+            Evidence::Envelope { family, .. } => {
+                family.amplitude(3).max(family.amplitude(4)) >= family.amplitude(1) / 2.0
+            }
+            Evidence::Velocity { .. } => false,
+        };
+        self.find(cage, &|_| false).filter(is_sharp).filter(|finding| {
+            self.envelopes.iter().all(|envelope| {
+                let height =
+                    |hz, tolerance_hz| Line::near(envelope, hz, tolerance_hz).map_or(0.0, |line| line.amplitude);
+                height(element_hz, SLIP * element_hz)
+                    <= height(finding.frequency_hz, self.line_hz).max(cage.least_depth)
+            })
+        })
     }
 
     fn find(&self, sign: Sign, is_taken: &dyn Fn(f32) -> bool) -> Option<Finding> {

@@ -25,6 +25,14 @@ pub(super) fn harmonics(spectrum: &impl Spectrum, stated_hz: f32) -> Option<Fami
     })
 }
 
+/// Those harmonics up to the first gap. A line beyond it may be a bearing's, and would pass itself off as the shaft's.
+pub(super) fn unbroken_harmonics(spectrum: &impl Spectrum, stated_hz: f32) -> Option<Family> {
+    let family = harmonics(spectrum, stated_hz)?;
+    let (order, first) = family.harmonics().next()?;
+    let last = (order..=Family::MAX_ORDER).take_while(|&next| family.amplitude(next) > 0.0).last()?;
+    Some(Family::trace(spectrum, first, order, last))
+}
+
 impl Shaft {
     pub(super) fn hz(&self) -> f32 {
         self.measured_hz.unwrap_or(self.stated_hz)

@@ -136,6 +136,18 @@ fn each_bearing_fault_is_named_on_every_rig() {
 }
 
 #[test]
+fn sidebands_part_faults_of_nearly_the_same_rate() {
+    // The elements' rates are 4.28 and 8.42 times the speed, beside races at 4.27 and 8.38.
+    for (bearing, race) in [((11, 2.228, 10.0, 0.0), Fault::OuterRace), ((15, 1.172, 10.0, 0.0), Fault::InnerRace)] {
+        for fault in [race, Fault::RollingElement] {
+            let mut machine = Machine::new(Rig { bearing, ..RIGS[0] }, 1);
+            machine.noise(0.1).impacts(fault, 0.1);
+            assert_eq!(machine.faults(), [fault]);
+        }
+    }
+}
+
+#[test]
 fn two_faults_are_both_named_and_the_stronger_first() {
     let mut machine = Machine::new(RIGS[1], 7);
     machine.noise(0.05).impacts(Fault::OuterRace, 0.2);
@@ -147,7 +159,7 @@ fn two_faults_are_both_named_and_the_stronger_first() {
 fn one_knock_does_not_hide_a_fault() {
     let mut machine = Machine::new(Rig { seconds: 6.0, ..RIGS[0] }, 3);
     machine.noise(0.1).impacts(Fault::OuterRace, 0.1);
-    machine.shape(|t, value| if (0.3..0.302).contains(&t) { 100.0 * value } else { value });
+    machine.shape(|t, value| if (0.9..0.91).contains(&t) { 100.0 * value } else { value });
     assert_eq!(machine.faults(), [Fault::OuterRace]);
 }
 

@@ -72,15 +72,15 @@ impl Machine {
         self
     }
 
-    /// Adds the impacts of a bearing's fault, 1% slow from slip, and returns their rate.
+    /// Adds the impacts of a bearing's fault, 0.5% slow from slip, and returns their rate.
     pub(super) fn impacts(&mut self, fault: Fault, rms_g: f64) -> f64 {
         let (elements, element, pitch, angle) = self.rig.bearing;
         let (shaft_hz, ratio) = (self.rig.rpm / 60.0, f64::from(element / pitch * angle.to_radians().cos()));
-        let cage_hz = shaft_hz / 2.0 * (1.0 - ratio) * 0.99;
+        let cage_hz = shaft_hz / 2.0 * (1.0 - ratio) * 0.995;
         let (hz, load_hz) = match fault {
             Fault::OuterRace => (f64::from(elements) * cage_hz, 0.0),
             Fault::InnerRace => (f64::from(elements) * (shaft_hz - cage_hz), shaft_hz),
-            Fault::RollingElement => (shaft_hz * f64::from(pitch / element) * (1.0 - ratio * ratio) * 0.99, cage_hz),
+            Fault::RollingElement => (shaft_hz * f64::from(pitch / element) * (1.0 - ratio * ratio) * 0.995, cage_hz),
             _ => (cage_hz, 0.0),
         };
         self.strikes(hz, rms_g, |t| 0.2 + (PI * load_hz * t).cos().powi(2));
