@@ -7,7 +7,7 @@ mod summary;
 
 use std::path::PathBuf;
 
-use dsp_core::diagnosis::{Bearing, Group, Support, ZoneLimits};
+use dsp_core::diagnosis::{Bearing, Fault, Group, Support, ZoneLimits};
 use miette::Result;
 use serde_json::json;
 
@@ -59,6 +59,16 @@ pub(crate) struct Args {
 }
 
 impl Args {
+    fn fault_frequencies(&self, shaft_hz: f32) -> Vec<(Fault, f32)> {
+        let Some(bearing) = self.bearing else { return Vec::new() };
+        vec![
+            (Fault::OuterRace, bearing.outer_race_hz(shaft_hz)),
+            (Fault::InnerRace, bearing.inner_race_hz(shaft_hz)),
+            (Fault::RollingElement, bearing.rolling_element_hz(shaft_hz)),
+            (Fault::Cage, bearing.cage_hz(shaft_hz)),
+        ]
+    }
+
     fn zone_limits(&self) -> ZoneLimits {
         let group = if self.group == 1 { Group::Large } else { Group::Medium };
         ZoneLimits::new(group, if self.support == "rigid" { Support::Rigid } else { Support::Flexible })

@@ -65,16 +65,16 @@ impl Format {
         if head.starts_with(b"MATLAB 5.0") || matches!(head.get(124..128), Some(b"\0\x01IM" | b"\x01\0MI")) {
             return Some(Self::Mat);
         }
+        let (text, _) = encoding::decode(head);
         // A dataset opens with -1 and its number, each right-aligned in six columns.
-        let mut lines = head.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii_end).filter(|line| !line.is_empty());
+        let mut lines = text.split(['\n', '\r']).map(str::trim_end).filter(|line| !line.is_empty());
         if let (Some(first), Some(second), third) = (lines.next(), lines.next(), lines.next())
-            && first.ends_with(b"    -1")
-            && second.get(5).is_some_and(u8::is_ascii_digit)
-            && third.is_none_or(|third| third.trim_ascii().len() > 6 || third.iter().any(u8::is_ascii_alphabetic))
+            && first.ends_with("    -1")
+            && second.as_bytes().get(5).is_some_and(u8::is_ascii_digit)
+            && third.is_none_or(|third| third.trim().len() > 6 || third.contains(char::is_alphabetic))
         {
             return Some(Self::Uff);
         }
-        let (text, _) = encoding::decode(head);
         let controls = text.chars().filter(|c| c.is_control() && !c.is_whitespace()).count();
         (controls <= text.len() / 50).then_some(Self::Text)
     }

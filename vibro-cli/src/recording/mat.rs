@@ -25,7 +25,7 @@ pub(super) fn open(input: &Input, request: &mut Request) -> Result<Channel> {
         return Err(Error::invalid(format!("the MATLAB file holds no vector of real numbers{example}")));
     }
     let choice =
-        |(signal, number): (&Signal, _)| Choice { number, names: vec![signal.name.clone(), leaf(&signal.name).into()] };
+        |(signal, number): (&Signal, _)| Choice::new(number, vec![signal.name.clone(), leaf(&signal.name).into()]);
     let choices: Vec<_> = signals.iter().zip(1..).map(choice).collect();
     let Signal { name, samples } = signals.swap_remove(request.choose(&choices)?);
 

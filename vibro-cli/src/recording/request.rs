@@ -49,6 +49,14 @@ pub(super) struct Choice {
     pub(super) number: usize,
     /// The full name first, then shorter forms of it.
     pub(super) names: Vec<String>,
+    /// The first value of a column, by which one without a name can be known.
+    pub(super) example: Option<String>,
+}
+
+impl Choice {
+    pub(super) fn new(number: usize, names: Vec<String>) -> Self {
+        Self { number, names, example: None }
+    }
 }
 
 /// The options of one opening, and the notes for the user that it gives rise to.
@@ -166,8 +174,13 @@ impl<'a> Request<'a> {
 fn list(choices: &[Choice]) -> String {
     const SHOWN: usize = 40;
     let mut list = String::new();
-    for Choice { number, names } in choices.iter().take(SHOWN) {
-        let _ = write!(list, "\n{number:>3}  {}", names.first().map_or(String::new(), |name| quoted(name)));
+    for Choice { number, names, example } in choices.iter().take(SHOWN) {
+        let example = || example.as_ref().map(|example| format!("begins with {}", quoted(example)));
+        let _ = write!(
+            list,
+            "\n{number:>3}  {}",
+            names.first().map(|name| quoted(name)).or_else(example).unwrap_or_default()
+        );
     }
     if choices.len() > SHOWN {
         let _ = write!(list, "\n     and {} more", choices.len() - SHOWN);

@@ -139,6 +139,7 @@ fn uff_time_records() {
         assert_reads(bytes, "column=2", 2560.0, Unit::G);
         assert_refuses(bytes, "column=FRF", "  1  `even`\n  2  `listed`");
     }
+    assert_refuses(String::from_utf8_lossy(UFF).replace('\n', "\r"), "column=2", "CR line ends");
     let spoilt = String::from_utf8_lossy(UFF).replace("-2.50000000000e-01", "-2.5000000000xe-01");
     assert_refuses(spoilt, "column=even", "line 32: `-2.5000000000xe-01` is not a number");
 }
@@ -183,6 +184,7 @@ fn text_with_any_separator_heading_and_time() {
         table("\"time\",\"Accel, g\",\"a \"\"b\"\"\"\n", "\"T\",\"X\",\"one,\ntwo\"\n").replace('.', ","),
         table("Pump 3, 0.007\" pit\n\nSerial,1234\nTime,Ch1,\n[s],[g],\n", "T, X,\n") + ",,\n\n",
         table("sep=;\nindex;time in s;a in g\n", "I;T;X\n"),
+        table("date,time,g\n", "31/01/2024,12:00:0T,X\n"),
         table("g,t\n", "X,T\n"),
         table("stamp,a/g\n", "2024-01-31 23:59:5T,X\n").replace("2024-01-31 ", "2024-01-31T"),
         table("Sample rate: 2 kHz\naccel_g\n", "X\n").replace('-', "−"),
@@ -219,6 +221,7 @@ fn text_in_any_encoding() {
 #[test]
 fn what_text_leaves_open_is_asked_for() {
     assert_refuses(table("t,x,y\n", "T,X,X\n"), "", "`--column C`, by number or name:\n  2  `x`\n  3  `y`");
+    assert_refuses(table("", "X;7\n"), "", "  1  begins with `1.00`\n  2  begins with `7`");
     assert_refuses(table("", "X\n"), "", "`--rate HZ`\nthe file gives no unit: add `--unit U`, one of g, mg, m/s2");
     assert_refuses(table("time,g\n", "I,X\n"), "", "`--rate HZ`");
     assert_refuses(table("t,acc_v\n", "T,X\n"), "", "no unit");
@@ -239,6 +242,8 @@ fn a_bad_cell_is_reported_with_its_line() {
     assert_refuses(pair.replace("3.50", ""), "", "line 4: column 2 is empty");
     assert_refuses(pair.replace("3.50", "1,234.5"), "", "line 4: `0.0010,1,234.5` has 3 cells");
     assert_refuses(pair.replace("3.50", "\"1,234\""), "", "line 4: `1,234` in column 2 has another decimal mark");
+    assert_refuses(table("t,a\n", "T,X g\n"), "unit=g", "line 2: `1.00 g` in column 2");
+    assert_refuses(table("x,y\n", "X,(X)\n"), "rate=5 unit=g", "2 channels");
     assert_refuses(pair + "0.00", "", "line 9: `0.00` has 1 of 2 cells; is the file truncated?");
     assert!(read(single.replace("3.50", ""), "rate=5").unwrap().notes.contains("line 4 is empty"));
     assert_refuses("1.5,".repeat(20_000), "", "longer than 64 KiB");

@@ -28,7 +28,7 @@ pub(super) fn open(input: &Input, request: &mut Request) -> Result<Channel> {
     }
     let choice = |column: &&Column| {
         let names = [&column.heading.full, &column.heading.name].into_iter().filter(|name| !name.is_empty());
-        Choice { number: column.index + 1, names: names.cloned().collect() }
+        Choice { number: column.index + 1, names: names.cloned().collect(), example: Some(column.first_cell.clone()) }
     };
     let signal = signals[request.choose(&signals.iter().map(choice).collect::<Vec<_>>())?];
 
@@ -133,7 +133,7 @@ impl Rows {
     /// The line of the next row, and what `parse` makes of our cell in it.
     fn next(&mut self, parse: impl FnOnce(&str) -> Result<f64, &'static str>) -> Result<Option<(u64, f64)>> {
         let (layout, column) = (&self.cells.layout, self.cells.index + 1);
-        let needed = layout.columns.last().map_or(column, |last| last.index + 1);
+        let needed = layout.needed;
         while let Some((line, text)) = self.lines.next()? {
             if line < layout.first_line || layout::is_blank(text) || text.starts_with("# ") {
                 continue;

@@ -44,6 +44,10 @@ struct Place {
 }
 
 pub(super) fn open(input: &Input, request: &mut Request) -> Result<Channel> {
+    let head = input.head(LONGEST_LINE)?;
+    if head.iter().take(8).any(|&byte| byte == 0) || head.windows(2).take(90).any(|pair| pair == b"\r ") {
+        return Err(Error::invalid("the UFF file is in UTF-16 or has CR line ends; save it as UTF-8 with LF or CR LF"));
+    }
     let mut datasets = datasets(input)?;
     let functions = datasets.len();
     datasets.retain(|dataset| dataset.is_waveform);
@@ -51,7 +55,7 @@ pub(super) fn open(input: &Input, request: &mut Request) -> Result<Channel> {
         let found = if functions == 0 { "no dataset 58" } else { "spectra or other functions, but no time record" };
         return Err(Error::invalid(format!("the UFF file holds {found}")));
     }
-    let choice = |(set, number): (&Dataset, _)| Choice { number, names: vec![set.name.clone(), set.point.clone()] };
+    let choice = |(set, number): (&Dataset, _)| Choice::new(number, vec![set.name.clone(), set.point.clone()]);
     let choices: Vec<_> = datasets.iter().zip(1..).map(choice).collect();
     let dataset = datasets.swap_remove(request.choose(&choices)?);
     let (times, source) = dataset.sources(input)?;

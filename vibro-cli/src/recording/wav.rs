@@ -34,7 +34,7 @@ pub(super) fn open(input: &Input, request: &mut Request) -> Result<Channel> {
         }
         _ => stated,
     };
-    let choices: Vec<_> = (1..=channels).map(|number| Choice { number, names: vec![format!("ch{number}")] }).collect();
+    let choices: Vec<_> = (1..=channels).map(|number| Choice::new(number, vec![format!("ch{number}")])).collect();
     let chosen = request.choose(&choices)?;
     let region = Region { input: input.clone(), start, compressed: false };
     let mut samples = Strided::new(region, (chosen * number.bytes) as u64, frame as usize, size / frame, number);

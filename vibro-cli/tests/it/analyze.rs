@@ -81,6 +81,9 @@ fn what_was_not_judged_is_said() {
     for note in ["every sample is the same", "10 to 500 Hz only", "faults of the bearing cannot be told"] {
         assert!(notes(&silence, &bearing).contains(note), "{note}");
     }
+    // At this speed the impacts fall on the third harmonic of the shaft.
+    let hidden = notes(&csv("g", worn_machine), "--rpm 2150 --bearing 8,1,4,0");
+    assert!(hidden.contains("No fault found") && hidden.contains("a line at 107.5 Hz, as outer-race"), "{hidden}");
 }
 
 #[test]

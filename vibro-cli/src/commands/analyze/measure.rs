@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use dsp_core::band::Band;
-use dsp_core::diagnosis::{Config, Examination, Fault, Finding};
+use dsp_core::diagnosis::{Config, Evidence, Examination, Fault, Finding, Line};
 use dsp_core::fft::Fft;
 use dsp_core::spectrum::{Analyzer, AverageSpectrum, Spectrum};
 use dsp_core::stats::{Moments, Summary};
@@ -80,7 +80,6 @@ impl Analysis {
 
         let has_velocity = recording.duration_s() >= SHORTEST_VELOCITY_S && rate_hz > 20.0;
         let velocity_mm_s = examination.velocity_rms_mm_s().filter(|_| has_velocity);
-        let velocity_span_hz = args.rpm.map_or(0.0, |rpm| rpm / 60.0 * 5.0).max(1000.0);
         let envelope = examination.envelope().map(|envelope| {
             (Lines::of(envelope, examination.envelope_span_hz(), envelope.rms_g().powi(2)), envelope.band())
         });
@@ -101,11 +100,20 @@ impl Analysis {
                 .collect(),
             acceleration: (overview.spectrum.blocks() > 0)
                 .then(|| Lines::of(&overview.spectrum, rate_hz, counts_per_g.recip())),
-            velocity: velocity_mm_s.map(|_| Lines::of(&examination.velocity(), velocity_span_hz, 0.5f32.sqrt())),
+            velocity: velocity_mm_s.map(|_| velocity_lines(&examination, args.rpm)),
             envelope,
             recording,
         })
     }
+}
+
+/// From 10 to 1000 Hz, or as far beyond as the shaft's lines lie. Below that, integration only magnifies drift.
+fn velocity_lines(examination: &Examination, rpm: Option<f32>) -> Lines {
+    let shaft_hz = rpm.unwrap_or(3000.0) / 60.0;
+    let mut lines = Lines::of(&examination.velocity(), (5.0 * shaft_hz).max(1000.0), 0.5f32.sqrt());
+    let first = f64::from((0.4 * shaft_hz).min(10.0)) / lines.line_hz;
+    lines.amplitudes.iter_mut().take(first as usize).for_each(|amplitude| *amplitude = 0.0);
+    lines
 }
 
 fn caveats(recording: &Recording, examination: &Examination, velocity_mm_s: Option<f32>, args: &Args) -> Vec<String> {
@@ -132,8 +140,20 @@ fn caveats(recording: &Recording, examination: &Examination, velocity_mm_s: Opti
         caveats.push("bearing faults were not sought: that takes --bearing".into());
     } else if !examination.can_find(Fault::OuterRace) {
         caveats.push(unseen("bearing"));
+    } else if examination.findings().all(|finding| matches!(finding.evidence, Evidence::Velocity { .. })) {
+        let shaft_hz = examination.speed_rpm().unwrap_or(rpm) / 60.0;
+        caveats.extend(args.fault_frequencies(shaft_hz).into_iter().filter_map(|(fault, hz)| {
+            let hz = deep_line_near(examination, hz)?.frequency_hz;
+            Some(format!("the envelope has a line at {hz:.1} Hz, as {fault} damage would, but another cause fits too"))
+        }));
     }
     caveats
+}
+
+/// A line that an analyst would want to know of, though the rules did not count it.
+fn deep_line_near(examination: &Examination, hz: f32) -> Option<Line> {
+    let mut lines = examination.envelopes().iter().filter_map(|envelope| Line::near(envelope, hz, 0.02 * hz));
+    lines.find(|line| line.amplitude >= 0.5)
 }
 
 impl Lines {

@@ -1,6 +1,7 @@
 //! The analysis as one HTML page, with no script and nothing to fetch.
 
 use std::fmt::{self, Display, Write};
+use std::path::MAIN_SEPARATOR;
 
 use super::Args;
 use super::chart::Chart;
@@ -24,7 +25,7 @@ impl Display for Escaped<'_> {
 }
 
 pub(super) fn page(analysis: &Analysis, args: &Args) -> String {
-    let file = Escaped(&analysis.recording.file);
+    let file = Escaped(analysis.recording.file.rsplit(MAIN_SEPARATOR).next().unwrap_or_default());
     format!(
         r#"<!DOCTYPE html>
 <html lang="en">

@@ -114,7 +114,7 @@ pub(super) fn envelope_marks(analysis: &Analysis, args: &Args) -> Vec<Mark> {
     for finding in &analysis.findings {
         if let Evidence::Envelope { family, .. } = &finding.evidence {
             marks.extend(family.harmonics().map(|(order, line)| {
-                let label = if order == 1 { finding.fault.to_string() } else { format!("×{order}") };
+                let label = if order == 1 { finding.fault.to_string() } else { format!("{order}x") };
                 Mark { hz: line.frequency_hz.into(), label, is_found: true }
             }));
         }
@@ -123,19 +123,12 @@ pub(super) fn envelope_marks(analysis: &Analysis, args: &Args) -> Vec<Mark> {
     let unfound = calculated(analysis, args)
         .into_iter()
         .filter(|(fault, _)| analysis.findings.iter().all(|found| found.fault != *fault));
-    marks.extend(
-        unfound.map(|(fault, hz)| place(fault.name(), hz)).chain(shaft_hz(analysis, args).map(|hz| place("1x", hz))),
-    );
+    marks.extend(shaft_hz(analysis, args).map(|hz| place("shaft", hz)));
+    marks.extend(unfound.map(|(fault, hz)| place(fault.name(), hz)));
     marks
 }
 
 /// Where each fault of the bearing would show.
 pub(super) fn calculated(analysis: &Analysis, args: &Args) -> Vec<(Fault, f32)> {
-    let Some((bearing, shaft_hz)) = args.bearing.zip(shaft_hz(analysis, args)) else { return Vec::new() };
-    vec![
-        (Fault::OuterRace, bearing.outer_race_hz(shaft_hz)),
-        (Fault::InnerRace, bearing.inner_race_hz(shaft_hz)),
-        (Fault::RollingElement, bearing.rolling_element_hz(shaft_hz)),
-        (Fault::Cage, bearing.cage_hz(shaft_hz)),
-    ]
+    shaft_hz(analysis, args).map_or(Vec::new(), |shaft_hz| args.fault_frequencies(shaft_hz))
 }

@@ -69,6 +69,13 @@ pub(super) fn is_spoilt(cell: &str) -> bool {
         || bare.starts_with(|c: char| c.is_ascii_digit()) && bare.contains(['.', ',']) && strays <= 3 && !is_date(bare)
 }
 
+/// Whether a cell was meant as a number, however it is dressed: `(1.5)`, `1 234,5`, `0.2 g`.
+pub(super) fn is_meant_as_number(cell: &str) -> bool {
+    let bare = cell.trim_start_matches(['(', '+', '-', '−']);
+    let is_date = is_date(bare) || bare.matches(['-', '/']).count() == 2;
+    is_value(cell) || is_spoilt(cell) || bare.starts_with(char::is_numeric) && !is_date
+}
+
 fn is_date(cell: &str) -> bool {
     matches!(cell.split('.').map(str::len).collect::<Vec<_>>()[..], [2, 2, 4] | [4, 2, 2])
 }

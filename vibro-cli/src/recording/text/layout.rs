@@ -17,8 +17,10 @@ const TYPICAL_LINES: usize = 200;
 pub(super) struct Layout {
     pub(super) separator: Separator,
     pub(super) first_line: u64,
-    /// The columns that hold numbers.
+    /// The columns that hold numbers, or were meant to: one that cannot be read must not vanish from the choices.
     pub(super) columns: Vec<Column>,
+    /// The fewest cells that a row may have.
+    pub(super) needed: usize,
     /// The most cells that a row may fill.
     pub(super) width: usize,
     pub(super) stated_rate_hz: Option<f64>,
@@ -29,6 +31,7 @@ pub(super) struct Column {
     pub(super) index: usize,
     pub(super) heading: Heading,
     pub(super) course: Course,
+    pub(super) first_cell: String,
 }
 
 /// How a column's first values run.
@@ -65,16 +68,20 @@ impl Layout {
         let first_whole = rows.iter().position(is_whole).filter(|_| !numeric.is_empty());
         let start = first_row(&rows, first_whole.ok_or_else(|| no_table(&rows))?, &numeric)?;
         let (above, table) = rows.split_at(start);
-        let headings = headings(above, separator, width, numeric[numeric.len() - 1] + 1);
-        let column = |&index: &usize| Column {
+        let needed = numeric[numeric.len() - 1] + 1;
+        let headings = headings(above, separator, width, needed);
+        let is_meant = |index: &usize| is_usual(&|row| cell::is_meant_as_number(row.cell(*index)));
+        let column = |index: usize| Column {
             index,
             heading: headings.get(index).cloned().unwrap_or_default(),
+            first_cell: table[0].cell(index).into(),
             course: course(table, index),
         };
         Ok(Self {
             separator,
             first_line: table[0].number,
-            columns: numeric.iter().map(column).collect(),
+            columns: (0..width).filter(is_meant).map(column).collect(),
+            needed,
             width: width.max(headings.len()),
             stated_rate_hz: above.iter().find_map(|row| heading::stated_rate(row.line)),
         })
