@@ -48,7 +48,12 @@ impl Formula {
     ///
     /// Operands are reordered only where that is exact: the result has the bits of the text evaluated in `f32`.
     pub fn compile(text: &str) -> Result<Self, CompileError> {
-        compile::compile(text)
+        Self::compile_keeping(text, [0.0; CONSTANTS])
+    }
+
+    /// As [`compile`](Self::compile), for a module that has `constants`: a number takes only one that equals it or is 0.
+    pub fn compile_keeping(text: &str, constants: [f32; CONSTANTS]) -> Result<Self, CompileError> {
+        compile::compile(text, constants)
     }
 
     /// Verifies `words` up to their end instruction. Missing words are zeros.

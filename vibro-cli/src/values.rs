@@ -69,7 +69,7 @@ pub(crate) fn assignments(map: &'static Map, arguments: &[impl AsRef<str>]) -> R
         };
         pairs.extend(writable(map, name.trim())?.into_iter().map(|field| (field, text)));
     }
-    // As in a file, the numbers in a formula keep their constants.
+    // As in a file, the numbers in a formula take the constants that the other values leave free.
     pairs.sort_by_key(|(field, _)| field.meaning() == Meaning::Formula);
     let mut settings = Settings::new(map);
     for (field, text) in pairs {

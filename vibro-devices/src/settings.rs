@@ -106,7 +106,7 @@ impl Settings {
         for (index, (name, value)) in values.iter().enumerate() {
             match find(name) {
                 _ if errors.len() == MAX_ERRORS => break,
-                // The numbers in a formula take constants that it does not name, whatever the file has in those.
+                // The numbers in a formula take the constants that the rest of the file leaves free.
                 Ok(field) if field.meaning() == Meaning::Formula => formulas.push((index, field, value)),
                 field => {
                     errors.extend(field.and_then(|it| settings.assign_once(it, value)).err().map(|it| (index, it)));
@@ -167,11 +167,14 @@ impl Settings {
 
     /// Gives `field` a value as a person writes it, if the manual allows it. On an error nothing changes.
     ///
-    /// A formula with numbers in it also sets the constants that stand for them.
+    /// A formula with numbers in it also sets the constants that stand for them, but changes none that has a value
+    /// other than 0 here. So give the constants first.
     pub fn assign(&mut self, field: Field, value: &Value) -> Result<(), Error> {
-        self.set_bytes(field, &encode::encode(field, value)?)?;
-        for (constant, number) in bytecode::numbers(field, value) {
-            self.put(constant, &number.to_le_bytes());
+        let bytes = encode::encode(field, value)?;
+        let formula = bytecode::with_numbers(self, field, value)?;
+        self.set_bytes(field, &bytes)?;
+        for (field, bytes) in formula {
+            self.put(field, &bytes);
         }
         Ok(())
     }

@@ -12,15 +12,16 @@ use crate::{CompileError, CompileErrorKind};
 /// The length of code that the free cells do not allow.
 const IMPOSSIBLE: u8 = u8::MAX;
 
-pub(super) fn compile(text: &str) -> Result<Formula, CompileError> {
+pub(super) fn compile(text: &str, constants: [f32; CONSTANTS]) -> Result<Formula, CompileError> {
     let mut language = Formulas::default();
     let mut tree = syntax::parse(&mut language, after_result_name(Cursor::new(text)))?;
     merge_signs(&mut tree);
+    let numbers = language.placed_numbers(constants);
 
     let mut compiler = Compiler {
         tree: &tree,
         lengths: [[IMPOSSIBLE; SCRATCH_CELLS + 1]; MAX_NODES],
-        numbers: language.placed_numbers(),
+        numbers: numbers.ok_or(CompileError::new(CompileErrorKind::NoFreeConstant, 0..text.len()))?,
         words: [0; WORDS],
         len: 0,
     };

@@ -30,10 +30,16 @@ pub(super) enum Leaf {
 }
 
 impl Formulas {
-    /// The numbers, each in a constant that the text does not name.
-    pub(super) fn placed_numbers(&self) -> [Option<f32>; CONSTANTS] {
-        let mut numbers = self.numbers.into_iter().flatten();
-        self.named.map(|named| if named { None } else { numbers.next() })
+    /// The numbers, each in a constant that the text does not name, and that equals it or else is 0 in `constants`.
+    pub(super) fn placed_numbers(&self, constants: [f32; CONSTANTS]) -> Option<[Option<f32>; CONSTANTS]> {
+        let mut placed = [None; CONSTANTS];
+        for number in self.numbers.into_iter().flatten() {
+            let is_free = |at: usize| !self.named[at] && placed[at].is_none();
+            let holding = |bits| (0..CONSTANTS).find(|&at| is_free(at) && constants[at].to_bits() == bits);
+            let at = holding(number.to_bits()).or_else(|| holding(0))?;
+            placed[at] = Some(number);
+        }
+        Some(placed)
     }
 
     fn number(&mut self, token: &str, value: f32) -> Result<Leaf, Kind> {

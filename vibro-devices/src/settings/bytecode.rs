@@ -10,7 +10,7 @@ use logic_vm::rule::{self, Rule};
 use logic_vm::{BytecodeError, CompileError};
 use vibrobit_regs::table::{Meaning, Scalar};
 
-use super::{Field, Value};
+use super::{Error, Field, Settings, Value};
 
 pub(super) fn is_bytecode(meaning: Meaning) -> bool {
     matches!(meaning, Meaning::Rule | Meaning::Formula | Meaning::Event | Meaning::Matrix)
@@ -51,12 +51,19 @@ pub(super) fn text(field: Field, words: &[u16]) -> Result<Option<String>, Byteco
     })
 }
 
-/// The constants that stand for the numbers in a formula's text.
-pub(super) fn numbers(field: Field, value: &Value) -> Vec<(Field, f32)> {
-    let (Meaning::Formula, Value::Text(text)) = (field.meaning(), value) else { return Vec::new() };
-    let numbers = Formula::compile(text).into_iter().flat_map(|formula| formula.numbers());
-    let constants = constants(field).into_iter().flat_map(|constants| constants.elements());
-    constants.zip(numbers).filter_map(|(constant, number)| Some((constant, number?))).collect()
+/// For the text of a formula: its words and the constants that stand for its numbers, sparing those `settings` has.
+pub(super) fn with_numbers(settings: &Settings, field: Field, value: &Value) -> Result<Vec<(Field, Vec<u8>)>, Error> {
+    let (Meaning::Formula, Value::Text(text)) = (field.meaning(), value) else { return Ok(Vec::new()) };
+    let Some(constants) = constants(field).filter(|_| !text.trim().is_empty()) else { return Ok(Vec::new()) };
+    let mut held = [0.0; formula::CONSTANTS];
+    for (held, constant) in held.iter_mut().zip(constants.elements()) {
+        *held = settings.bytes(constant).map_or(0.0, |bytes| f32::from_bits(super::decode::bits(bytes)));
+    }
+    // The text has compiled already, so only the constants can stand in the way.
+    let formula = Formula::compile_keeping(text, held).map_err(|_| Error::NoFreeConstant(constants.name()))?;
+    let numbers = constants.elements().zip(formula.numbers());
+    let numbers = numbers.filter_map(|(constant, number)| Some((constant, number?.to_le_bytes().into())));
+    Ok(numbers.chain([(field, formula.padded().map(u16::to_le_bytes).concat())]).collect())
 }
 
 /// A formula's constants lie right before its words.

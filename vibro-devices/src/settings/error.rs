@@ -53,6 +53,9 @@ pub enum Error {
     /// A rule, formula, matrix or event that does not compile.
     #[error(transparent)]
     Compile(#[from] CompileError),
+    /// The constants that a formula does not name have other values than its numbers.
+    #[error("no constant is left for the formula's numbers: set those of `{0}` that it does not name to 0")]
+    NoFreeConstant(String),
     /// Bytes that do not fit their register or the image.
     #[error(transparent)]
     Bytes(#[from] vibrobit_regs::Error),

@@ -66,6 +66,27 @@ fn the_numbers_of_a_formula_keep_their_constants_in_any_order() {
 }
 
 #[test]
+fn the_numbers_of_a_formula_spare_the_constants_that_the_file_sets() {
+    let read = |constants: &[f32]| {
+        let constants = Value::List(constants.iter().map(|&constant| constant.into()).collect());
+        let program = Value::from("I1 * 2.5 + Ch2 * K2");
+        Settings::from_values(
+            Mk22::MAP,
+            &[("formula.program".into(), program), ("formula.constants".into(), constants)],
+        )
+    };
+    // The manual's example multiplies by K1 with 0x0406 and by K2 with 0x1406.
+    let settings = read(&[7.0, 4.0]).unwrap();
+    assert_eq!(settings.get(Formula.constants()), Some([7.0, 4.0, 2.5, 0.0, 0.0, 0.0, 0.0, 0.0]));
+    assert_eq!(settings.get(Formula.program()).unwrap()[..2], [0x0202, 0x2406]);
+
+    let settings = read(&[7.0, 4.0, 7.0, 2.5, 7.0, 7.0, 7.0, 7.0]).unwrap();
+    assert_eq!(settings.get(Formula.program()).unwrap()[..2], [0x0202, 0x3406]);
+    let errors = read(&[7.0; 8]).unwrap_err();
+    assert!(errors[0].1.to_string().contains("set those of `formula.constants`"), "{errors:?}");
+}
+
+#[test]
 fn names_are_found_as_people_write_them() {
     let found = |name| Field::find(Mk32::MAP, name).map(|field| field.name()).map_err(|error| error.to_string());
     assert_eq!(found("CH2.MainValue").unwrap(), "ch2.main_value");
