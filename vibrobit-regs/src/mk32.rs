@@ -9,8 +9,8 @@ mod settings;
 mod values;
 
 pub use values::{
-    CaptureStatus, CaptureTask, ChannelMode, ChannelStatus, Faults, LegacyStatus, OrderMode, Outputs, RepeatPulses,
-    Source, Status, SyncMode, TachoStatus, VirtualMode,
+    CaptureStatus, CaptureTask, ChannelMode, ChannelStatus, Faults, Jumps, LegacyStatus, OrderMode, Outputs,
+    RepeatPulses, Setpoints, Source, Status, SyncMode, TachoStatus, VirtualMode,
 };
 
 use crate::table::Role::{Buffer, Calibration as Board, Control, Detail, Identity as Id, Interface, Result, Setting};

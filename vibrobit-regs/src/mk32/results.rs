@@ -1,8 +1,8 @@
 //! Tables 28-34: what the module reports.
 
 use super::{
-    Adc, Capture, CaptureStatus, CaptureTask, Channel, ChannelStatus, Faults, Identity, Legacy, LegacyStatus, Mk32,
-    Outputs, Status, Tacho, TachoStatus, Virtual, Zone,
+    Adc, Capture, CaptureStatus, CaptureTask, Channel, ChannelStatus, Faults, Identity, Jumps, Legacy, LegacyStatus,
+    Mk32, Outputs, Setpoints, Status, Tacho, TachoStatus, Virtual, Zone,
 };
 use crate::Text;
 
@@ -28,9 +28,9 @@ registers! {
     Mk32 at 0x00E0: ReadOnly, Result {
         0x00 status: Status, "DeviceStatus", "State of the module";
         0x02 faults: Faults, "CommonError", "The faults that masks and rules look at";
-        0x04 jumps_latched: u32, "ControlJumpLatch", "Bit N: jump N was seen and not yet acknowledged";
-        0x08 jumps_active: u32, "ControlJumpActive", "Bit N: jump N was seen within its active time";
-        0x0C setpoints: u32, "ControlPoint", "Bit N: setpoint N has tripped";
+        0x04 jumps_latched: Jumps, "ControlJumpLatch", "The jumps that were seen and not yet acknowledged";
+        0x08 jumps_active: Jumps, "ControlJumpActive", "The jumps that were seen within their active time";
+        0x0C setpoints: Setpoints, "ControlPoint", "The setpoints that have tripped";
         0x10 outputs: Outputs, "LogicOutStatus", "What the rules give, also while the outputs are blocked";
     }
 

@@ -1,6 +1,6 @@
 //! The codes and flags of the MK32's registers.
 
-use super::{Channel, Output, Tacho, Virtual};
+use super::{Channel, Jump, Output, Setpoint, Tacho, Virtual};
 
 codes! {
     /// What a channel measures.
@@ -133,6 +133,54 @@ flags! {
         ALARM_LED = 15, "alarm_led", "The 'Alarm' LED";
     }
 
+    /// A set of setpoints; `Rtp` in a rule.
+    Setpoints: u32 {
+        SETPOINT0 = 0, "setpoint0", "Setpoint 0";
+        SETPOINT1 = 1, "setpoint1", "Setpoint 1";
+        SETPOINT2 = 2, "setpoint2", "Setpoint 2";
+        SETPOINT3 = 3, "setpoint3", "Setpoint 3";
+        SETPOINT4 = 4, "setpoint4", "Setpoint 4";
+        SETPOINT5 = 5, "setpoint5", "Setpoint 5";
+        SETPOINT6 = 6, "setpoint6", "Setpoint 6";
+        SETPOINT7 = 7, "setpoint7", "Setpoint 7";
+        SETPOINT8 = 8, "setpoint8", "Setpoint 8";
+        SETPOINT9 = 9, "setpoint9", "Setpoint 9";
+        SETPOINT10 = 10, "setpoint10", "Setpoint 10";
+        SETPOINT11 = 11, "setpoint11", "Setpoint 11";
+        SETPOINT12 = 12, "setpoint12", "Setpoint 12";
+        SETPOINT13 = 13, "setpoint13", "Setpoint 13";
+        SETPOINT14 = 14, "setpoint14", "Setpoint 14";
+        SETPOINT15 = 15, "setpoint15", "Setpoint 15";
+        SETPOINT16 = 16, "setpoint16", "Setpoint 16";
+        SETPOINT17 = 17, "setpoint17", "Setpoint 17";
+        SETPOINT18 = 18, "setpoint18", "Setpoint 18";
+        SETPOINT19 = 19, "setpoint19", "Setpoint 19";
+        SETPOINT20 = 20, "setpoint20", "Setpoint 20";
+        SETPOINT21 = 21, "setpoint21", "Setpoint 21";
+        SETPOINT22 = 22, "setpoint22", "Setpoint 22";
+        SETPOINT23 = 23, "setpoint23", "Setpoint 23";
+        SETPOINT24 = 24, "setpoint24", "Setpoint 24";
+        SETPOINT25 = 25, "setpoint25", "Setpoint 25";
+        SETPOINT26 = 26, "setpoint26", "Setpoint 26";
+        SETPOINT27 = 27, "setpoint27", "Setpoint 27";
+        SETPOINT28 = 28, "setpoint28", "Setpoint 28";
+        SETPOINT29 = 29, "setpoint29", "Setpoint 29";
+        SETPOINT30 = 30, "setpoint30", "Setpoint 30";
+        SETPOINT31 = 31, "setpoint31", "Setpoint 31";
+    }
+
+    /// A set of jump detectors; `Rjl` and `Rja` in a rule.
+    Jumps: u32 {
+        JUMP0 = 0, "jump0", "Jump detector 0";
+        JUMP1 = 1, "jump1", "Jump detector 1";
+        JUMP2 = 2, "jump2", "Jump detector 2";
+        JUMP3 = 3, "jump3", "Jump detector 3";
+        JUMP4 = 4, "jump4", "Jump detector 4";
+        JUMP5 = 5, "jump5", "Jump detector 5";
+        JUMP6 = 6, "jump6", "Jump detector 6";
+        JUMP7 = 7, "jump7", "Jump detector 7";
+    }
+
     /// The state of a channel as an MK20 or MK30 reports it.
     LegacyStatus: u16 {
         SENSOR_LOW = 2, "sensor_low", "The sensor current is too low";
@@ -213,6 +261,18 @@ impl From<Virtual> for Faults {
 impl From<Output> for Outputs {
     fn from(output: Output) -> Self {
         Self(1 << output.index())
+    }
+}
+
+impl From<Setpoint> for Setpoints {
+    fn from(setpoint: Setpoint) -> Self {
+        Self(1 << setpoint.index())
+    }
+}
+
+impl From<Jump> for Jumps {
+    fn from(jump: Jump) -> Self {
+        Self(1 << jump.index())
     }
 }
 

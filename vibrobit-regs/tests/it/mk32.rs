@@ -61,3 +61,13 @@ fn commands_are_those_of_table_35() {
     assert_eq!(Command::<Mk32>::find(Address(0xFF06), 0x55), None);
     assert!(CH1.recalculate().needs_block() && !Mk32.block_logic().needs_block());
 }
+
+#[test]
+fn setpoints_and_jumps_are_the_bits_of_their_numbers() {
+    use vibrobit_regs::mk32::{Jump, Jumps, Setpoint, Setpoints};
+
+    let named = Setpoints::all().iter_names().map(|(name, flag)| (name.to_lowercase(), flag));
+    assert!(named.eq(Setpoint::all().map(|setpoint| (setpoint.to_string(), setpoint.into()))));
+    assert_eq!(Setpoints::from(Setpoint::of::<31>()).bits(), 1 << 31);
+    assert_eq!((Jumps::from(Jump::of::<7>()), Jumps::JUMP7.bits()), (Jumps::JUMP7, 1 << 7));
+}

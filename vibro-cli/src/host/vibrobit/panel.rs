@@ -187,7 +187,7 @@ impl Seen<Mk32> {
             gauges.push((tacho.speed().address(), gauge));
         }
         for setpoint in mk32::Setpoint::all() {
-            let is_tripped = image.get(Mk32.setpoints()) >> setpoint.index() & 1 == 1;
+            let is_tripped = image.get(Mk32.setpoints()).contains(setpoint.into());
             let Some(mark) = mark(image.get(setpoint.mode()), image.get(setpoint.level()), is_tripped) else {
                 continue;
             };

@@ -74,8 +74,8 @@ pub(super) fn publish_status(registers: &mut Registers) {
 
 fn channel_status(registers: &Registers, channel: Channel) -> LegacyStatus {
     let sensor = registers.get(channel.status());
-    let setpoints = registers.get(Mk32.setpoints()) >> (SETPOINTS_PER_CHANNEL * channel.index());
-    let jumps = registers.get(Mk32.jumps_latched()) >> (JUMPS_PER_CHANNEL * channel.index());
+    let setpoints = registers.get(Mk32.setpoints()).bits() >> (SETPOINTS_PER_CHANNEL * channel.index());
+    let jumps = registers.get(Mk32.jumps_latched()).bits() >> (JUMPS_PER_CHANNEL * channel.index());
     let mut status = LegacyStatus::from_bits_retain(
         (setpoints & 0b1111) as u16 * LegacyStatus::WARNING1.bits() + (jumps & 0b11) as u16 * LegacyStatus::JUMP.bits(),
     );

@@ -13,9 +13,9 @@ pub(super) fn run_rules(registers: &mut Registers) -> Result<(), BytecodeError> 
     let mut cycle = Cycle::new(Dialect::Mk32)
         .with(Register::Device, registers.get(Mk32.status()).bits().into())
         .with(Register::Errors, registers.get(Mk32.faults()).bits().into())
-        .with(Register::JumpLatched, registers.get(Mk32.jumps_latched()))
-        .with(Register::JumpActive, registers.get(Mk32.jumps_active()))
-        .with(Register::Setpoints, registers.get(Mk32.setpoints()));
+        .with(Register::JumpLatched, registers.get(Mk32.jumps_latched()).bits())
+        .with(Register::JumpActive, registers.get(Mk32.jumps_active()).bits())
+        .with(Register::Setpoints, registers.get(Mk32.setpoints()).bits());
     for (channel, register) in Channel::all().zip(Register::CHANNELS) {
         cycle = cycle.with(register, registers.get(channel.status()).bits().into());
     }

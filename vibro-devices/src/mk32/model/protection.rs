@@ -1,7 +1,7 @@
 //! Setpoints and jump detectors.
 
 use dsp_core::detector::{self, JumpConfig, SetpointConfig};
-use vibrobit_regs::mk32::{Channel, Faults, Jump, Legacy, Mk32, Setpoint, Tacho, Virtual, Zone};
+use vibrobit_regs::mk32::{Channel, Faults, Jump, Jumps, Legacy, Mk32, Setpoint, Setpoints, Tacho, Virtual, Zone};
 use vibrobit_regs::vibrobit::SetpointMode;
 use vibrobit_regs::{Address, Encoding, ReadOnly, Register};
 
@@ -93,9 +93,10 @@ impl Protection {
     }
 
     fn publish(&self, registers: &mut Registers) {
-        registers.set(Mk32.setpoints(), bits(&self.setpoints, detector::Setpoint::is_tripped));
-        registers.set(Mk32.jumps_latched(), bits(&self.jumps, detector::Jump::is_latched));
-        registers.set(Mk32.jumps_active(), bits(&self.jumps, detector::Jump::is_active));
+        registers
+            .set(Mk32.setpoints(), Setpoints::from_bits_retain(bits(&self.setpoints, detector::Setpoint::is_tripped)));
+        registers.set(Mk32.jumps_latched(), Jumps::from_bits_retain(bits(&self.jumps, detector::Jump::is_latched)));
+        registers.set(Mk32.jumps_active(), Jumps::from_bits_retain(bits(&self.jumps, detector::Jump::is_active)));
     }
 }
 
