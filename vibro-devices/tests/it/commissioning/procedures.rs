@@ -105,7 +105,7 @@ fn calibrate<D: Bench>(rig: &mut Rig<D>, mut input: Input<D>, signal: fn(f32, f6
     rig.driver.block().unwrap();
     for (point, level) in [Point::Low, Point::High].into_iter().zip(rig.driver.levels(&input).unwrap()) {
         reference.set(level);
-        rig.driver.link().wait_for(D::CYCLE.as_millis() as u64 / 250);
+        rig.driver.link().wait_for((D::CYCLE.as_millis() as u64 / 250).max(1));
         rig.driver.measure(&mut input, point).unwrap();
     }
     reference.set(probe);
@@ -141,6 +141,57 @@ fn rms_is_calibrated_and_without_pulses_the_order_is_left_alone() {
     let input = calibrate(&mut rig, Input::rms(CH1), |rms, t| 12.0 + 0.1 * rms * SQRT_2 as f32 * sine(80.0, t), 7.1);
     assert!((rig.driver.read(CH1.main_value()).unwrap() / 7.1 - 1.0).abs() < 0.01);
     assert!(input.lacks_order() && rig.driver.read(order).unwrap() == before);
+}
+
+#[test]
+fn with_pulses_an_mk32s_first_order_is_calibrated_along_with_rms_or_peak_to_peak() {
+    let synchronized = [("ch1.order_mode", "on"), ("tacho1.enabled", "true"), ("system.sync_mode", "tacho1")];
+    let check = |mode, input, signal| {
+        let settings = [&RMS_CHANNEL[..], &synchronized, &[("ch1.mode", mode)]].concat();
+        let mut rig = Rig::<Mk32>::with(Speech::Vibrobit, &settings);
+        assert!(!calibrate(&mut rig, input, signal, 7.1).lacks_order());
+        let (main, orders) = rig.driver.read((CH1.main_value(), CH1.order_levels())).unwrap();
+        assert!([main, orders[1]].iter().all(|value| (value / 7.1 - 1.0).abs() < 0.01), "{mode}: {main}, {orders:?}");
+    };
+    // Both sensors give less than half of what the factory took.
+    check("rms", Input::rms(CH1), |rms, t| 12.0 + 0.1 * rms * SQRT_2 as f32 * sine(50.0, t));
+    check("peak_to_peak", Input::peak_to_peak(CH1), |pp, t| 12.0 + 0.3 * pp / 2.0 * sine(50.0, t));
+}
+
+#[test]
+fn an_mk22s_eccentricity_is_calibrated_for_the_first_order_and_for_all() {
+    let bow = [("ch3.enabled", "true"), ("ch3.mode", "eccentricity"), ("eccentricity.sync_mode", "tacho1")];
+    let speed = [("ch1.enabled", "true"), ("ch1.mode", "speed"), ("rs485_1.baud", "230400")];
+    let mut rig = Rig::<Mk22>::with(Speech::Modbus, &[bow, speed].concat());
+    // A sensor of 200 um to the mA, where the factory took 125.
+    let input = calibrate(&mut rig, Input::eccentricity(), |pp, t| 3.0 + pp / 400.0 * sine(50.0, t), 300.0);
+    assert!(!input.lacks_order());
+    for measure in [mk22::EccentricityMeasure::FirstOrder, mk22::EccentricityMeasure::AllOrders] {
+        rig.driver.write(mk22::Eccentricity.measure(), measure, STORE).unwrap();
+        rig.driver.link().wait_for(1);
+        let bow_um = rig.driver.read(mk22::CH3.main_value()).unwrap();
+        assert!((bow_um / 300.0 - 1.0).abs() < 0.01, "{measure:?}: {bow_um}");
+    }
+}
+
+#[test]
+fn an_mk11s_test_signal_is_calibrated_to_the_points_of_its_input() {
+    let mut rig = Rig::<Mk11>::new(Speech::Modbus);
+    rig.run(|_| 3.0);
+    for channel in mk11::Channel::all() {
+        let output = Output::test_signal(channel);
+        let trials = rig.driver.trial_codes(&output).unwrap().map(|code| {
+            rig.driver.drive(&output, code).unwrap();
+            rig.driver.link().wait_for(1);
+            // 500 codes to the mA, from 0.2 mA.
+            (code, 0.2 + f32::from(rig.model().test_dac_code(channel)) / 500.0)
+        });
+        rig.driver.end_drive(&output).unwrap();
+        rig.driver.calibrate_output(&output, trials, STORE).unwrap();
+        // For 1 and 5 mA.
+        assert_eq!(rig.driver.read([channel.test().dac_min(), channel.test().dac_max()]), Ok([400, 2400]));
+        assert_eq!(rig.driver.relays(), Ok(Relays::Live));
+    }
 }
 
 #[test]

@@ -116,7 +116,12 @@ impl Bench for Mk32 {
         model
     }
 
-    fn feed(model: &mut Model<Self>, _: u64, current_ma: f32) {
+    fn feed(model: &mut Model<Self>, number: u64, current_ma: f32) {
+        let turns = |frames: u64| frames * 50 / u64::from(Self::RATE_HZ);
+        if turns(number + 1) > turns(number) {
+            let tick = turns(number + 1) * u64::from(mk32::model::TIMER_HZ) / 50;
+            model.handle_edge(tick, vibrobit_regs::mk32::Tacho::of::<1>(), Edge::Leading);
+        }
         let code = mk32::model::ideal::adc_code(model.registers(), vibrobit_regs::mk32::CH1, current_ma);
         model.handle_samples(&[[code; 4]]);
         while model.poll_work() {}
