@@ -17,6 +17,7 @@ use vibro_devices::vibrobit::driver::{Mode, Relays, WriteConfig};
 use vibrobit_regs::Command;
 use vibrobit_regs::table::Role;
 use vibrobit_rtu::Unit;
+use vibrobit_rtu::link::Link as _;
 
 use self::calibrate::Calibration;
 use self::kinds::Kind;
@@ -26,16 +27,27 @@ use crate::link::Link;
 pub(super) struct Module<D: Kind> {
     driver: Driver<D, Link>,
     seen: panel::Seen<D>,
+    /// Whether DEVICE and the word order are known to be right. After a failure it may be another module.
+    is_recognised: bool,
 }
 
 impl<D: Kind> Module<D> {
     pub(super) fn new(link: Link, unit: Unit) -> Self {
-        Self { driver: Driver::new(link, unit), seen: panel::Seen::new() }
+        Self { driver: Driver::new(link, unit), seen: panel::Seen::new(), is_recognised: false }
     }
 
     /// Runs one of the driver's procedures, and explains its error.
     fn run<T>(&mut self, procedure: impl FnOnce(&mut Driver<D, Link>) -> Result<T, Error<io::Error>>) -> Result<T> {
-        procedure(&mut self.driver).map_err(|error| self.explain(error))
+        let outcome = procedure(&mut self.driver);
+        self.is_recognised &= outcome.is_ok();
+        outcome.map_err(|error| self.explain(error))
+    }
+
+    fn recognise(&mut self) -> Result<()> {
+        if !std::mem::replace(&mut self.is_recognised, true) {
+            self.run(Driver::recognise)?;
+        }
+        Ok(())
     }
 
     /// Splits `settings` into the stored ones and those that only steer the module, which need no guard.
@@ -73,6 +85,17 @@ impl Manner {
 
 impl<D: Kind> Host for Module<D> {
     fn read(&mut self, fields: &[Field]) -> Result<Settings> {
+        // Results that tell the module by themselves stay one transaction.
+        let is_result = |field: &Field| field.entry().role() == Role::Result;
+        if let Some(landmark) = D::result_landmark()
+            && !self.is_recognised
+            && self.driver.link().dialect().counts_bytes()
+            && fields.iter().all(is_result)
+        {
+            self.is_recognised = true;
+            return self.run(|driver| driver.read_fields(&[fields, &[landmark]].concat()));
+        }
+        self.recognise()?;
         self.run(|driver| driver.read_fields(fields))
     }
 
@@ -124,10 +147,12 @@ impl<D: Kind> Host for Module<D> {
     }
 
     fn capture(&mut self, channel: u8, kind: &str) -> Result<Capture> {
+        self.recognise()?;
         D::capture(self, channel, kind)
     }
 
     fn calibrate(&mut self, request: &Calibration) -> Result<()> {
+        self.recognise()?;
         self.lead_through(request)
     }
 

@@ -149,8 +149,11 @@ impl<D: Module, L: Link> Driver<D, L> {
     }
 
     /// Makes sure that it is this kind of module, with the words of a float in the link's order. With either wrong, a
-    /// write would read back perfectly and mean something else.
-    async fn recognise(&mut self) -> Result<(), Error<L::Io>> {
+    /// read gives numbers that mean something else, and a write reads back perfectly.
+    ///
+    /// It reads a register that the other two modules refuse, and in Modbus also channel 1's `current_max`, which tells
+    /// the order if it is a round number other than 0. Guarded writes and commands call it; reads do not.
+    pub async fn recognise(&mut self) -> Result<(), Error<L::Io>> {
         self.snapshot::<4>(D::PROFILE.landmark, 4).await?;
         if self.link().dialect().counts_bytes() {
             return Ok(());

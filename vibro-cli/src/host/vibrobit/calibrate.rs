@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use clap::ValueEnum;
 use miette::{Report, Result};
 use vibro_devices::driver::blocking::Driver;
-use vibro_devices::vibrobit::driver::{self, Input, Left, Mode, Output, WriteConfig};
+use vibro_devices::vibrobit::driver::{self, Input, Left, Mode, Output, Relays, WriteConfig};
 
 use super::{Kind, Module};
 use crate::host::dialogue::{Consent, catch_signals, prompt};
@@ -94,7 +94,16 @@ impl<D: Kind> Module<D> {
             Some(Point::High) => format!("What channel {channel} reads now will be stored as {high}."),
             None => format!("You will apply to channel {channel} first {low}, then {high}."),
         });
-        output::note("The relays will be blocked meanwhile. They are freed at the end, also after Ctrl-C.");
+        if self.run(Driver::relays)? == Relays::Blocked {
+            output::note("The relays are blocked already, and will stay so.");
+        } else {
+            let end = if request.point.is_some() { "the end of this point frees" } else { "Ctrl-C frees" };
+            output::note("The relays will be blocked meanwhile.");
+            output::warning(format!(
+                "{end} them WITH THE REFERENCE STILL APPLIED, which can trip one. To keep them blocked, first run `{}`",
+                Self::command_line("block_logic")
+            ));
+        }
         request.consent.ask()?;
         let interrupt = catch_signals()?;
         let mut take_points = || {
@@ -113,19 +122,29 @@ impl<D: Kind> Module<D> {
             Ok(())
         };
         let mut taken: Result<()> = take_points();
+        let mut is_sensor_back = false;
         // The reference would trip a relay the moment that they are freed, so this is asked after a failure too.
         if request.point.is_none() && !interrupt.load(Ordering::Relaxed) {
             let lead = taken.as_ref().err().map(|error| format!("That failed: {error}.\n")).unwrap_or_default();
-            taken = taken.and(
-                prompt(&format!("{lead}Connect the sensor again, let it settle, and press Enter:"), &interrupt)
-                    .map(drop),
-            );
+            let answer =
+                prompt(&format!("{lead}Connect the sensor again, let it settle, and press Enter:"), &interrupt);
+            is_sensor_back = answer.is_ok();
+            taken = taken.and(answer.map(drop));
         }
-        taken.map_err(|cause| self.give_up(&cause))?;
+        let stored = taken.map_err(|cause| self.give_up(&cause)).and_then(|()| self.store_input(&input, &interrupt));
+        if !is_sensor_back && self.driver.relays().is_ok_and(|relays| relays != Relays::Blocked) {
+            output::warning(format!(
+                "THE RELAYS ARE FREE, and a reference on channel {channel} can trip one: connect the sensor now"
+            ));
+        }
+        stored
+    }
+
+    fn store_input(&mut self, input: &Input<D>, interrupt: &AtomicBool) -> Result<()> {
         if input.lacks_order() {
             output::warning("the first order read 0, as it does without tachometer pulses: its calibration is kept");
         }
-        let outcome = self.driver.calibrate_input(&input, WriteConfig::new().with_interrupt(&interrupt));
+        let outcome = self.driver.calibrate_input(input, WriteConfig::new().with_interrupt(interrupt));
         let outcome = outcome.map_err(|error| self.explain_write(error))?;
         Self::account(outcome, Mode::Store).into_iter().for_each(output::note);
         Ok(())

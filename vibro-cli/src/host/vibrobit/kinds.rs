@@ -15,6 +15,11 @@ use crate::output::Usage;
 use crate::values;
 
 pub(in crate::host) trait Kind: driver::Module {
+    /// A result at an address that the other two modules refuse to read.
+    fn result_landmark() -> Option<Field> {
+        None
+    }
+
     fn capture(module: &mut Module<Self>, channel: u8, kind: &str) -> Result<Capture>;
 
     /// The calibration of `subject` on `channel`, if the module has both.
@@ -73,6 +78,10 @@ impl Kind for Mk22 {
 }
 
 impl Kind for Mk32 {
+    fn result_landmark() -> Option<Field> {
+        Some(Mk32.status().into())
+    }
+
     fn capture(module: &mut Module<Self>, channel: u8, kind: &str) -> Result<Capture> {
         let channel = mk32::Channel::new(channel).ok_or_else(|| Usage("the mk32 has channels 1 to 4".into()))?;
         if kind == "spectrum" {

@@ -14,6 +14,7 @@ impl<D: Module, L: Link + Blocking> Driver<D, L> {
     wrap! {
         fn results() -> Result<Snapshot<D>, Error<L::Io>>;
         fn identity() -> Result<Identity, Error<L::Io>>;
+        fn recognise() -> Result<(), Error<L::Io>>;
         fn relays() -> Result<Relays, Error<L::Io>>;
         fn block() -> Result<(), Error<L::Io>>;
         fn release() -> Result<(), Error<L::Io>>;
