@@ -9,6 +9,7 @@ mod decode;
 mod demo;
 mod flatstream;
 mod logic;
+mod options;
 mod read;
 mod regs;
 mod replay;
@@ -17,7 +18,7 @@ mod sim;
 mod watch;
 mod write;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use miette::Result;
 
 use crate::output;
@@ -70,6 +71,14 @@ enum Command {
 }
 
 impl Cli {
+    /// Help, and what the parser itself refuses, end the process here.
+    pub(crate) fn of_this_process() -> Result<Self> {
+        let mut command = options::refine(Self::command());
+        let matches = command.get_matches_mut();
+        options::refuse_foreign(&command, &matches)?;
+        Ok(Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()))
+    }
+
     pub(crate) fn run(&self) -> Result<()> {
         match &self.command {
             Command::Demo(args) => demo::run(args),

@@ -6,14 +6,19 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Device {
     /// Vibrobit MK11
+    #[value(alias = "MK11")]
     Mk11,
     /// Vibrobit MK22
+    #[value(alias = "MK22")]
     Mk22,
     /// Vibrobit MK32
+    #[value(alias = "MK32")]
     Mk32,
     /// L-Card VIB-8
+    #[value(aliases = ["VIB8", "vib-8", "VIB-8"])]
     Vib8,
     /// B&R X20CM4810
+    #[value(aliases = ["CM4810", "x20cm4810", "X20CM4810"])]
     Cm4810,
 }
 

@@ -21,11 +21,9 @@ mod values;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    match commands::Cli::parse().run() {
+    match commands::Cli::of_this_process().and_then(|cli| cli.run()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(report) if output::is_closed_pipe(&report) => ExitCode::SUCCESS,
         Err(report) => {

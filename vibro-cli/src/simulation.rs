@@ -24,6 +24,7 @@ use self::state::State;
 use crate::device::Device;
 use crate::host::Reading;
 use crate::link::{DialectName, WordOrder};
+use crate::output::{self, Usage};
 use crate::serve::{Port, Served};
 use crate::settings_file;
 use crate::signal::{SignalArgs, Signals, Until};
@@ -105,7 +106,14 @@ impl Args {
     /// Builds the model and powers it up. It keeps its settings in the file `state`, if one is named.
     pub(crate) fn start(&self, until: Until, state: Option<&Path>) -> Result<Run> {
         let map = self.device.map();
+        if self.serial_number.is_some() && matches!(self.device, Device::Vib8 | Device::Cm4810) {
+            bail!(Usage("--serial-number is for the Vibrobit modules".into()));
+        }
+        if state.is_some() && self.device == Device::Cm4810 {
+            output::warning("the cm4810 stores no settings, so --state keeps nothing");
+        }
         let state = State::open(state)?;
+        let source = if state.is_blank() { "--config" } else { "--state" };
         let setup = Setup {
             args: self,
             settings: match &self.config {
@@ -123,6 +131,14 @@ impl Args {
             Device::Vib8 => vib8::start(&setup),
             Device::Cm4810 => cm4810::start(&setup),
         }?;
+        // The MK11 and MK22 keep the dialect among their settings.
+        let spoken = simulation.config(Port::Serial(0)).map(|port| port.dialect.counts_bytes());
+        if self.dialect.is_some() && spoken == Some(!setup.dialect.counts_bytes()) {
+            let name = if spoken == Some(true) { "vibrobit" } else { "modbus" };
+            output::warning(format_args!(
+                "--dialect has no effect: {source} sets rs485_1.protocol, so the module speaks --dialect {name}"
+            ));
+        }
         state.flush()?;
         Ok(Run { simulation, duration_s, can_log: self.can.open(self.device)?, state, failure: None })
     }

@@ -4,6 +4,8 @@ use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use miette::{IntoDiagnostic, Result, ensure};
+use serde_json::json;
+use vibro_devices::settings::Value;
 
 use crate::device::Device;
 use crate::host::{Axis, Capture, Route};
@@ -25,6 +27,9 @@ pub(crate) struct Args {
     /// The same as --kind spectrum
     #[arg(long, conflicts_with = "kind")]
     spectrum: bool,
+    /// Print one JSON object: `rate_hz` or `line_hz`, `unit` and `values`
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
     route: Route,
 }
@@ -38,14 +43,31 @@ enum Format {
 pub(crate) fn run(args: &Args) -> Result<()> {
     let kind = kind(args)?;
     let out = args.out.as_deref().map(|path| format(path, kind).map(|format| (path, format))).transpose()?;
+    ensure!(
+        !args.json || out.is_none_or(|(path, _)| path != "-"),
+        Usage("--json and --out - cannot share standard output".into())
+    );
     let capture = args.route.open(args.device)?.capture(args.channel, kind)?;
-    let contents = match out {
-        None => return draw(&capture).iter().try_for_each(output::line),
-        Some((path, _)) if path == "-" => return output::line(String::from_utf8_lossy(&csv(&capture)?).trim_end()),
-        Some((_, Format::Csv)) => csv(&capture)?,
-        Some((_, Format::Wav)) => wav(&capture)?,
+    match out {
+        None if args.json => {}
+        None => draw(&capture).iter().try_for_each(output::line)?,
+        Some((path, _)) if path == "-" => output::line(String::from_utf8_lossy(&csv(&capture)?).trim_end())?,
+        Some((path, format)) => save(&capture, path, format)?,
+    }
+    if args.json { output::json(&object(&capture)) } else { Ok(()) }
+}
+
+fn object(Capture { values, axis, unit }: &Capture) -> serde_json::Value {
+    let (key, hz) = match *axis {
+        Axis::Time { rate_hz } => ("rate_hz", rate_hz),
+        Axis::Frequency { line_hz } => ("line_hz", line_hz),
     };
-    out.map_or(Ok(()), |(path, _)| files::write_atomically(path, &contents))?;
+    // Through `Value`, a float keeps its shortest digits.
+    json!({ key: hz, "unit": unit, "values": values.iter().map(|&value| Value::from(value)).collect::<Vec<_>>() })
+}
+
+fn save(capture: &Capture, path: &Path, format: Format) -> Result<()> {
+    files::write_atomically(path, &if format == Format::Csv { csv(capture)? } else { wav(capture)? })?;
     let (count, unit) = (capture.values.len(), output::printable(&capture.unit));
     output::note(match capture.axis {
         Axis::Time { rate_hz } => format!("Wrote {count} samples at {} Hz, in {unit}.", rate_hz as f32),

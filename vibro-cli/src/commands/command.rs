@@ -1,7 +1,7 @@
 //! `vibro command`.
 
 use miette::{Result, miette};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::device::Device;
 use crate::host::Route;
@@ -14,8 +14,8 @@ pub(crate) struct Args {
     device: Device,
     /// The command to send; with none, they are listed
     name: Option<String>,
-    /// List them as a JSON array
-    #[arg(long, conflicts_with = "name")]
+    /// Print the list as a JSON array, or the command that was sent as an object
+    #[arg(long)]
     json: bool,
     #[command(flatten)]
     consent: Consent,
@@ -41,13 +41,20 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     // A command is over in a moment, and may have blocked the relays for that moment.
     catch_signals()?;
     host.command(name)?.into_iter().for_each(output::note);
-    Ok(())
+    if args.json { output::json(&record(name, description)) } else { Ok(()) }
+}
+
+fn record(name: &str, description: &str) -> Value {
+    json!({ "name": name, "description": description })
 }
 
 fn list(commands: Vec<(String, &str)>, as_json: bool) -> Result<()> {
+    if commands.is_empty() {
+        output::note("This module has no commands.");
+    }
     let commands = commands.into_iter();
     if as_json {
-        let records = commands.map(|(name, description)| json!({ "name": name, "description": description }));
+        let records = commands.map(|(name, description)| record(&name, description));
         return output::json(&records.collect::<Vec<_>>());
     }
     output::table(&[], commands.map(|(name, description)| vec![name, description.into()]))

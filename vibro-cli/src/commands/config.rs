@@ -19,6 +19,12 @@ use crate::{files, settings_file, values};
 pub(crate) struct Args {
     #[command(subcommand)]
     action: Action,
+    /// Print JSON: an object by name, or for `check` an array of findings
+    #[arg(long, global = true)]
+    json: bool,
+    /// Apply without asking
+    #[arg(long, short, global = true)]
+    yes: bool,
 }
 
 #[derive(Debug, clap::Subcommand)]
@@ -60,9 +66,6 @@ struct Source {
 struct Diff {
     #[command(flatten)]
     source: Source,
-    /// Print one JSON object, from name to the values of module and file
-    #[arg(long)]
-    json: bool,
     /// Exit with 1 if anything differs
     #[arg(long)]
     exit_code: bool,
@@ -75,8 +78,6 @@ struct Apply {
     #[command(flatten)]
     source: Source,
     #[command(flatten)]
-    consent: Consent,
-    #[command(flatten)]
     manner: Manner,
     #[command(flatten)]
     route: Route,
@@ -87,19 +88,17 @@ struct Check {
     device: Device,
     /// Settings as TOML; with no LINK, what it lacks counts as after a cold start
     file: Option<PathBuf>,
-    /// Print a JSON array
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
     route: Route,
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
-    match &args.action {
-        Action::Dump(args) => dump(args),
-        Action::Diff(args) => diff(args),
-        Action::Apply(args) => apply(args),
-        Action::Check(args) => check(args),
+    let Args { ref action, json, yes } = *args;
+    match action {
+        Action::Dump(args) => dump(args, json),
+        Action::Diff(args) => diff(args, json),
+        Action::Apply(args) => apply(args, json, Consent { yes }),
+        Action::Check(args) => check(args, json),
     }
 }
 
@@ -108,12 +107,17 @@ fn read_all(host: &mut dyn Host, device: Device) -> Result<Settings> {
     host.read(&fields.collect::<Vec<_>>())
 }
 
-fn dump(args: &Dump) -> Result<()> {
-    let text = settings_file::to_toml(&read_all(args.route.open(args.device)?.as_mut(), args.device)?);
+/// A file is always TOML, so that a back-up can be applied.
+fn dump(args: &Dump, as_json: bool) -> Result<()> {
+    let settings = read_all(args.route.open(args.device)?.as_mut(), args.device)?;
+    let text = settings_file::to_toml(&settings);
     match args.file.as_deref().filter(|&path| path != "-") {
-        Some(path) => files::write_atomically(path, text.as_bytes()),
-        None => output::line(text.trim_end()),
+        Some(path) => files::write_atomically(path, text.as_bytes())?,
+        None if as_json => {}
+        None => output::line(text.trim_end())?,
     }
+    let values = settings.iter().map(|(field, bytes)| (field.name(), values::json(field, bytes)));
+    if as_json { output::json(&values.collect::<serde_json::Value>()) } else { Ok(()) }
 }
 
 impl Source {
@@ -136,17 +140,13 @@ impl Source {
     }
 }
 
-fn diff(args: &Diff) -> Result<()> {
+fn diff(args: &Diff, as_json: bool) -> Result<()> {
     let wanted = args.source.read()?;
     let current = args.route.open(args.source.device)?.read(&Plan::fields(&wanted))?;
     let plan = args.source.plan(current, wanted);
     let changes = plan.changes();
-    if args.json {
-        let records = changes.iter().map(|(field, bytes)| {
-            let module = plan.current().bytes(field).map(|bytes| values::json(field, bytes));
-            (field.name(), json!({ "module": module, "file": values::json(field, bytes) }))
-        });
-        output::json(&records.collect::<serde_json::Value>())?;
+    if as_json {
+        output::json(&change::json(&plan, ["module", "file"]))?;
     } else if changes.is_empty() {
         output::note("The module has the file's settings.");
     } else {
@@ -156,12 +156,13 @@ fn diff(args: &Diff) -> Result<()> {
     Ok(())
 }
 
-fn apply(args: &Apply) -> Result<()> {
+fn apply(args: &Apply, as_json: bool, consent: Consent) -> Result<()> {
     let wanted = args.source.read()?;
     let mut host = args.route.open(args.source.device)?;
     let plan = args.source.plan(read_all(host.as_mut(), args.source.device)?, wanted);
     settings::check(&after(&plan)?).into_iter().for_each(output::warning);
-    change::carry_out(host.as_mut(), &plan, args.manner, args.consent)
+    change::carry_out(host.as_mut(), &plan, args.manner, consent)?;
+    if as_json { output::json(&change::json(&plan, ["old", "new"])) } else { Ok(()) }
 }
 
 /// The module's settings as `plan` would leave them.
@@ -171,7 +172,7 @@ fn after(plan: &Plan) -> Result<Settings> {
     Ok(settings)
 }
 
-fn check(args: &Check) -> Result<()> {
+fn check(args: &Check, as_json: bool) -> Result<()> {
     let file = args.file.as_deref().map(|path| settings_file::read(path, args.device.map())).transpose()?;
     let module = args.route.link.is_given().then(|| read_all(args.route.open(args.device)?.as_mut(), args.device));
     let findings = settings::check(&match (module.transpose()?, &file) {
@@ -181,7 +182,7 @@ fn check(args: &Check) -> Result<()> {
         (None, None) => return Err(Usage("name a FILE, or a module with --serial or --tcp".into()).into()),
     });
     let line = |finding: &Finding| file.as_ref().and_then(|file| file.line(finding.field()));
-    if args.json {
+    if as_json {
         let records = findings.iter().map(|finding| {
             let (severity, name) = (finding.severity().to_string(), finding.field().name());
             json!({ "severity": severity, "name": name, "message": finding.message(), "line": line(finding) })

@@ -7,13 +7,15 @@ use std::time::Duration;
 
 use logic_vm::rule::{Dialect, Rule};
 use miette::{IntoDiagnostic, Result, bail, miette};
+use serde_json::json;
 use vibro_devices::mk32::blocking::Driver;
 use vibrobit_regs::mk32::{CH1, Mk32, Output, Outputs, Setpoint, Tacho};
 use vibrobit_rtu::link::{Connection, Link};
 use vibrobit_rtu::loopback::Loopback;
 use vibrobit_rtu::{Unit, blocking};
 
-use crate::output::line;
+use crate::host::Reading;
+use crate::output::{self, line};
 use crate::plot::{self, Size};
 
 type Module = Driver<Connection<Loopback<turbine::Module>>>;
@@ -29,10 +31,17 @@ const BAR_CELLS_PER_MM_S: f32 = 2.0;
 const SHOWN_HZ: usize = 280;
 
 #[derive(Debug, clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    /// Print only the readings up to the trip, as a line of JSON for each cycle
+    #[arg(long)]
+    json: bool,
+}
 
-pub(crate) fn run(_: &Args) -> Result<()> {
+pub(crate) fn run(args: &Args) -> Result<()> {
     let mut module = Driver::new(turbine::line()?.connect(), Unit::new(1));
+    if args.json {
+        return stream_until_trip(&mut module);
+    }
     line("A turbine runs up. A simulated Vibrobit MK32 guards its bearing, and we poll it\nover VibrobitRTU.\n")?;
     show_settings(&mut module)?;
     let speed_rpm = watch_until_trip(&mut module)?;
@@ -52,14 +61,31 @@ fn show_settings(module: &mut Module) -> Result<()> {
     Ok(())
 }
 
+fn await_poll(module: &mut Module, poll: u32) {
+    let pause = vibrobit_rtu::Instant::ZERO + POLL * poll - module.link().now();
+    blocking::run(module.link().wait(pause));
+}
+
+fn stream_until_trip(module: &mut Module) -> Result<()> {
+    let fields = [Tacho::of::<1>().speed().into(), CH1.main_value().into(), Mk32.outputs().into()];
+    for poll in 1..=MAX_POLLS {
+        await_poll(module, poll);
+        let read = module.read_fields(&fields).into_diagnostic()?;
+        let readings: Vec<_> = read.iter().map(|(field, bytes)| Reading::new(field, bytes)).collect();
+        output::json(&json!({ "t": (POLL * poll).as_secs_f64(), "values": Reading::object(&readings) }))?;
+        if read.get(Mk32.outputs()).is_some_and(|outputs| outputs.contains(TRIP.into())) {
+            return Ok(());
+        }
+    }
+    bail!("the module did not trip")
+}
+
 /// Gives the speed at the trip.
 fn watch_until_trip(module: &mut Module) -> Result<f32> {
     line("\n    time     speed   vibration")?;
     let mut before = Outputs::empty();
     for poll in 1..=MAX_POLLS {
-        let due = vibrobit_rtu::Instant::ZERO + POLL * poll;
-        let pause = due - module.link().now();
-        blocking::run(module.link().wait(pause));
+        await_poll(module, poll);
         let (speed_rpm, mm_s, outputs) =
             module.read((Tacho::of::<1>().speed(), CH1.main_value(), Mk32.outputs())).into_diagnostic()?;
 

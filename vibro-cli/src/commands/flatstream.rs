@@ -8,32 +8,10 @@ use crate::output::{self, Usage};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
-    #[command(subcommand)]
     action: Action,
-}
-
-#[derive(Debug, clap::Subcommand)]
-enum Action {
-    /// Cut messages into sequences
-    Encode {
-        #[command(flatten)]
-        framing: Framing,
-        /// One message each, such as 0a1b2c or "0A 1B 2C"
-        #[arg(value_name = "HEX", required = true, value_parser = parse_hex)]
-        messages: Vec<Box<[u8]>>,
-    },
-    /// Join sequences into messages. The control bytes tell the mode, so its options are not needed
-    Decode {
-        #[command(flatten)]
-        framing: Framing,
-        /// One or more whole sequences each, without the sequence register
-        #[arg(value_name = "HEX", required = true, value_parser = parse_hex)]
-        sequences: Vec<Box<[u8]>>,
-    },
-}
-
-#[derive(Debug, clap::Args)]
-struct Framing {
+    /// Such as 0a1b2c or "0A 1B 2C": each a message, or whole sequences without the sequence register
+    #[arg(value_name = "HEX", required = true, value_parser = parse_hex)]
+    rows: Vec<Box<[u8]>>,
     /// The number of Tx or Rx bytes
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     mtu: u16,
@@ -48,21 +26,30 @@ struct Framing {
     json: bool,
 }
 
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Action {
+    /// Cut messages into sequences
+    Encode,
+    /// Join sequences into messages. The control bytes tell the mode, so its options are not needed
+    Decode,
+}
+
 pub(crate) fn run(args: &Args) -> Result<()> {
-    let (framing, key, rows) = match &args.action {
-        Action::Encode { framing, messages } => (framing, "sequences", encode(framing, messages)?),
-        Action::Decode { framing, sequences } => (framing, "messages", decode(framing.mtu.into(), sequences)?),
+    let (key, rows) = match args.action {
+        Action::Encode => ("sequences", encode(args)?),
+        Action::Decode => ("messages", decode(args.mtu.into(), &args.rows)?),
     };
     let hex = |row: &Vec<u8>, gap| row.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(gap);
-    if framing.json {
+    if args.json {
         return output::json(&json!({ key: rows.iter().map(|row| hex(row, "")).collect::<Vec<_>>() }));
     }
     rows.iter().try_for_each(|row| output::line(hex(row, " ")))
 }
 
-fn encode(framing: &Framing, mut messages: &[Box<[u8]>]) -> Result<Vec<Vec<u8>>> {
-    let mode = Mode::STANDARD.with_multi_segment(framing.multi_segment).with_large_segments(framing.large_segments);
-    let (mut encoder, mut sequence, mut sequences) = (Encoder::new(mode), vec![0; framing.mtu.into()], Vec::new());
+fn encode(args: &Args) -> Result<Vec<Vec<u8>>> {
+    let mut messages = &args.rows[..];
+    let mode = Mode::STANDARD.with_multi_segment(args.multi_segment).with_large_segments(args.large_segments);
+    let (mut encoder, mut sequence, mut sequences) = (Encoder::new(mode), vec![0; args.mtu.into()], Vec::new());
     while encoder.encode(&mut messages, &mut sequence).map_err(|error| Usage(error.to_string()))? {
         sequences.push(sequence.clone());
     }

@@ -18,10 +18,10 @@ pub(crate) struct Args {
     #[command(flatten)]
     model: simulation::Args,
     /// Registers to print after each cycle [default: each change of a flag, then the range of each result]
-    #[arg(value_name = "NAME")]
+    #[arg(value_name = "NAME", help_heading = None)]
     names: Vec<String>,
     /// Print a line of JSON for each cycle; with no NAME, it holds the results block
-    #[arg(long)]
+    #[arg(long, help_heading = None)]
     json: bool,
 }
 

@@ -18,14 +18,14 @@ const BREATH: Duration = Duration::from_micros(300);
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
-    #[command(flatten)]
-    model: simulation::Args,
     /// Keep the module's stored settings in this file; once it exists, it takes the place of --config
     #[arg(long, value_name = "FILE")]
     state: Option<PathBuf>,
     /// Run this many times faster than real time, or as fast as the computer can
     #[arg(long, value_name = "X", default_value_t = 1.0, value_parser = speed)]
     speed: f64,
+    #[command(flatten)]
+    model: simulation::Args,
     #[command(flatten)]
     ports: serve::Args,
 }

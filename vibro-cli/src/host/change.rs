@@ -1,8 +1,9 @@
 //! What `write` and `config apply` share: show the plan, ask, change.
 
 use miette::Result;
+use serde_json::{Value, json};
 use vibro_devices::driver::Plan;
-use vibro_devices::settings::Settings;
+use vibro_devices::settings::{Field, Settings};
 
 use super::dialogue::{Consent, catch_signals};
 use super::{Host, Manner};
@@ -16,6 +17,15 @@ pub(crate) fn lines(current: &Settings, changes: &Settings) -> Vec<String> {
         None => format!("{field:width$}  -> {}", values::text(field, new)),
     };
     changes.iter().map(line).collect()
+}
+
+/// One object, from the name of each change in `plan` to the module's value and the new one, under these two keys.
+pub(crate) fn json(plan: &Plan, [old_key, new_key]: [&str; 2]) -> Value {
+    let record = |(field, new): (Field, &[u8])| {
+        let old = plan.current().bytes(field).map(|old| values::json(field, old));
+        (field.name(), json!({ old_key: old, new_key: values::json(field, new) }))
+    };
+    plan.changes().iter().map(record).collect()
 }
 
 /// `count` and `noun`, in the plural where it needs one.

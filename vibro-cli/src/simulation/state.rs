@@ -39,6 +39,10 @@ impl State {
         if bytes.len() > CAPACITY {
             bail!("{} is not a state file: it is larger than 1 MiB", path.display());
         }
+        // The next save would write over it.
+        if str::from_utf8(&bytes).is_ok_and(|text| text.contains("device") && toml::de::DeTable::parse(text).is_ok()) {
+            bail!(help = "name it with --config", "{} is a settings file, not a state file", path.display());
+        }
         Ok(Self { path: Some(path.into()), contents: Arc::new(Mutex::new(Contents { bytes, is_unwritten: false })) })
     }
 

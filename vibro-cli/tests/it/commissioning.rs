@@ -1,6 +1,7 @@
 //! `regs`, `write`, `command`, `config`, `calibrate`, `capture` and `watch`, against `vibro sim`.
 
 mod outage;
+mod usage;
 
 use serde_json::{Value, json};
 use vibro_devices::settings::{self, Field, Settings};

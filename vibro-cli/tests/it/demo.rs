@@ -15,3 +15,10 @@ fn the_warning_and_then_the_trip_come_just_above_their_levels() {
     assert!(warning_s < trip_s && speed_rpm == 3000.0, "{text}");
     assert!(text.contains("1x") && text.contains('█') && text.lines().all(|line| line.chars().count() <= 80), "{text}");
 }
+
+#[test]
+fn its_json_runs_to_the_trip() {
+    let lines = crate::support::json_lines(&mut vibro("demo --json"));
+    let last = &lines.last().unwrap()["values"];
+    assert!(last["outputs"] == 0b11 && last["ch1.main_value"].as_f64().unwrap() > 11.2, "{last}");
+}

@@ -58,3 +58,24 @@ fn the_state_of_another_module_is_refused_and_left_alone() {
     }
     assert_eq!(std::fs::read(&state).unwrap(), before);
 }
+
+#[test]
+fn a_dialect_that_the_state_overrides_is_pointed_out() {
+    for device in ["mk11", "mk22"] {
+        let scratch = Scratch::new();
+        let start = |dialect| Sim::on_tcp(device, &["--state", &scratch.path("state"), "--dialect", dialect]);
+        for _ in 0..2 {
+            assert!(!start("modbus").messages.contains("--dialect"));
+        }
+        let sim = start("vibrobit");
+        assert!(sim.messages.contains("--state sets rs485_1.protocol, so the module speaks --dialect modbus"));
+        assert_eq!(sim.read("--dialect modbus rs485_1.address")["rs485_1.address"], 1);
+    }
+}
+
+#[test]
+fn a_settings_file_is_not_taken_for_a_state_file() {
+    let scratch = Scratch::new();
+    let message = failure(vibro("sim vib8 --tcp 0 --duration 0.01 --state").arg(scratch.settings("vib8", "")), 1);
+    assert!(message.contains("name it with --config"), "{message}");
+}

@@ -113,6 +113,18 @@ fn a_signal_frees_the_relays() {
         );
         assert_eq!(calibration.0.wait().unwrap().code(), Some(1), "{signal}");
         assert!(!is_blocked(&sim), "{signal}");
+        let said = std::io::read_to_string(calibration.0.stderr.take().unwrap()).unwrap();
+        assert!(said.contains("warning: THE RELAYS ARE FREE, and a reference on channel 1"), "{said}");
+    }
+}
+
+#[test]
+fn an_mk32s_results_are_read_in_one_transaction_although_the_module_is_checked() {
+    let sim = Sim::on_tcp("mk32", &[]);
+    let gateway = Gateway::to(&sim);
+    for names in ["", "ch1.main_value ch2.main_value"] {
+        gateway.allow(1);
+        notes(&mut vibro(&format!("read mk32 {names} --timeout 20 --tcp {}", gateway.address)));
     }
 }
 
