@@ -33,6 +33,11 @@ pub(crate) trait Host: Send {
         Ok(fields.iter().filter_map(|&field| Some(Reading::new(field, settings.bytes(field)?))).collect())
     }
 
+    /// What `plan` is to be compared with, where [`read`](Self::read) does not tell all that a write would replace.
+    fn replaced(&mut self, plan: &Plan) -> Result<Settings> {
+        Ok(plan.current().clone())
+    }
+
     /// Notes on what applying `plan` does besides changing values, or why it cannot be done. It changes nothing.
     fn rehearse(&mut self, plan: &Plan, manner: Manner) -> Result<Vec<String>>;
 

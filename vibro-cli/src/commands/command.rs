@@ -35,8 +35,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let mut host = args.route.open(args.device)?;
     if !args.consent.yes {
         output::note(format!("{name}: {description}."));
-        host.rehearse_command(name)?.into_iter().for_each(output::note);
     }
+    host.rehearse_command(name)?.into_iter().for_each(output::note);
     args.consent.ask()?;
     // A command is over in a moment, and may have blocked the relays for that moment.
     catch_signals()?;

@@ -2,16 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use miette::{IntoDiagnostic, Result, ensure};
+use miette::{Result, ensure};
 use serde_json::json;
 use vibro_devices::driver::Plan;
 use vibro_devices::settings::{self, Finding, Settings, Severity};
 use vibrobit_regs::table::Role;
 
 use crate::device::Device;
-use crate::host::change::{self, counted};
+use crate::host::change::{self, after, counted, read_all};
 use crate::host::dialogue::Consent;
-use crate::host::{Host, Manner, Route};
+use crate::host::{Manner, Route};
 use crate::output::{self, Usage};
 use crate::{files, settings_file, values};
 
@@ -102,11 +102,6 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     }
 }
 
-fn read_all(host: &mut dyn Host, device: Device) -> Result<Settings> {
-    let fields = settings::stored(device.map()).filter(|field| field.entry().read_address().is_some());
-    host.read(&fields.collect::<Vec<_>>())
-}
-
 /// A file is always TOML, so that a back-up can be applied.
 fn dump(args: &Dump, as_json: bool) -> Result<()> {
     let settings = read_all(args.route.open(args.device)?.as_mut(), args.device)?;
@@ -161,15 +156,7 @@ fn apply(args: &Apply, as_json: bool, consent: Consent) -> Result<()> {
     let mut host = args.route.open(args.source.device)?;
     let plan = args.source.plan(read_all(host.as_mut(), args.source.device)?, wanted);
     settings::check(&after(&plan)?).into_iter().for_each(output::warning);
-    change::carry_out(host.as_mut(), &plan, args.manner, consent)?;
-    if as_json { output::json(&change::json(&plan, ["old", "new"])) } else { Ok(()) }
-}
-
-/// The module's settings as `plan` would leave them.
-fn after(plan: &Plan) -> Result<Settings> {
-    let mut settings = plan.current().clone();
-    settings.overlay(plan.wanted()).into_diagnostic()?;
-    Ok(settings)
+    change::carry_out(host.as_mut(), &plan, args.manner, consent, as_json)
 }
 
 fn check(args: &Check, as_json: bool) -> Result<()> {

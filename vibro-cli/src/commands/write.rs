@@ -2,6 +2,7 @@
 
 use miette::Result;
 use vibro_devices::driver::Plan;
+use vibro_devices::settings::{self, Severity};
 
 use crate::device::Device;
 use crate::host::dialogue::Consent;
@@ -29,6 +30,18 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let wanted = values::assignments(args.device.map(), &args.assignments)?;
     let mut host = args.route.open(args.device)?;
     let plan = Plan::new(host.read(&Plan::fields(&wanted))?, wanted);
-    change::carry_out(host.as_mut(), &plan, args.manner, args.consent)?;
-    if args.json { output::json(&change::json(&plan, ["old", "new"])) } else { Ok(()) }
+    // Reading all of a Vibrobit module takes seconds at its usual speeds, which only a person who is asked can spare.
+    if !args.consent.yes || args.device == Device::Vib8 {
+        warn_of_new_errors(&Plan::new(change::read_all(host.as_mut(), args.device)?, plan.wanted().clone()))?;
+    }
+    change::carry_out(host.as_mut(), &plan, args.manner, args.consent, args.json)
+}
+
+fn warn_of_new_errors(plan: &Plan) -> Result<()> {
+    let before = settings::check(plan.current());
+    let after = settings::check(&change::after(plan)?).into_iter();
+    after
+        .filter(|finding| finding.severity() == Severity::Error && !before.contains(finding))
+        .for_each(output::warning);
+    Ok(())
 }

@@ -1,12 +1,13 @@
 //! What `write` and `config apply` share: show the plan, ask, change.
 
-use miette::Result;
+use miette::{IntoDiagnostic, Result};
 use serde_json::{Value, json};
 use vibro_devices::driver::Plan;
-use vibro_devices::settings::{Field, Settings};
+use vibro_devices::settings::{self, Field, Settings};
 
 use super::dialogue::{Consent, catch_signals};
 use super::{Host, Manner};
+use crate::device::Device;
 use crate::{output, values};
 
 /// A line for each of `changes`: the name, the module's value and the new one.
@@ -33,8 +34,33 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Carries out `plan`. All that it prints goes to stderr, so that a closed pipe cannot stop it halfway.
-pub(crate) fn carry_out(host: &mut dyn Host, plan: &Plan, manner: Manner, consent: Consent) -> Result<()> {
+/// All the settings that a module lets a host read.
+pub(crate) fn read_all(host: &mut dyn Host, device: Device) -> Result<Settings> {
+    let fields = settings::stored(device.map()).filter(|field| field.entry().read_address().is_some());
+    host.read(&fields.collect::<Vec<_>>())
+}
+
+/// The module's settings as `plan` would leave them.
+pub(crate) fn after(plan: &Plan) -> Result<Settings> {
+    let mut settings = plan.current().clone();
+    settings.overlay(plan.wanted()).into_diagnostic()?;
+    Ok(settings)
+}
+
+/// Carries out `plan`. Until that is done it prints only to stderr, so that a closed pipe cannot stop it halfway.
+pub(crate) fn carry_out(
+    host: &mut dyn Host,
+    plan: &Plan,
+    manner: Manner,
+    consent: Consent,
+    as_json: bool,
+) -> Result<()> {
+    let plan = Plan::new(host.replaced(plan)?, plan.wanted().clone());
+    ask_and_apply(host, &plan, manner, consent)?;
+    if as_json { output::json(&json(&plan, ["old", "new"])) } else { Ok(()) }
+}
+
+fn ask_and_apply(host: &mut dyn Host, plan: &Plan, manner: Manner, consent: Consent) -> Result<()> {
     let changes = plan.changes();
     if plan.wanted().is_empty() || changes.is_empty() && !manner.force {
         output::note("Nothing to change: the module has these values. If they may not be stored yet, add --force.");

@@ -120,12 +120,13 @@ impl<D: Kind> Host for Module<D> {
     }
 
     fn rehearse_command(&mut self, name: &str) -> Result<Vec<String>> {
-        let is_blocked = self.run(Driver::relays)? == Relays::Blocked;
         let note = match name {
             "block_logic" => "The module will protect nothing until its relays are freed.",
             "unblock_logic" => "Any setpoint that has tripped will drive its relay at once.",
             "reset" | "save_all" => "The relays will be blocked for the start-up time, and then go live.",
-            _ if Self::find_command(name)?.needs_block() && !is_blocked => "This command needs the relays blocked.",
+            _ if Self::find_command(name)?.needs_block() && self.run(Driver::relays)? != Relays::Blocked => {
+                "This command needs the relays blocked."
+            }
             _ => return Ok(Vec::new()),
         };
         Ok(vec![note.into()])

@@ -97,3 +97,10 @@ fn tripped_setpoints_are_named_for_people_and_a_number_for_scripts() {
     sim.read_until("setpoints", |values| values["setpoints"] == 0b101);
     assert_eq!(stdout(sim.vibro("read").arg("setpoints")), "setpoints  setpoint0, setpoint2\n");
 }
+
+#[test]
+fn the_plan_of_a_write_warns_of_a_setpoint_that_could_never_trip() {
+    let sim = Sim::on_tcp("mk32", &["--config", concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/mk32.toml")]);
+    assert!(failure(sim.vibro("write").arg("setpoint0.level=450"), 1).starts_with("warning: setpoint0.level"));
+    assert!(!failure(sim.vibro("write").arg("setpoint0.level=5"), 1).contains("warning"));
+}
