@@ -99,14 +99,14 @@ fn the_manuals_alarm_rule_lights_on_a_level_or_a_jump() {
         bench.run_each(seconds, |index, t| sine(rms_ma(levels[index]), 50.0)(t));
         (
             bench.model.outputs() == Outputs::ALARM_LED,
-            bench.model.get(Mk32.setpoints()),
-            bench.model.get(Mk32.jumps_latched()),
+            bench.model.get(Mk32.setpoints()).bits(),
+            bench.model.get(Mk32.jumps_latched()).bits(),
         )
     };
     assert_eq!(run(&mut bench, 3.0, [2.0, 11.0, 2.0, 0.0]), (false, 0, 0));
     assert_eq!(run(&mut bench, 3.0, [2.0, 11.4, 2.0, 0.0]), (true, 1 << 10, 0));
     assert_eq!(run(&mut bench, 5.0, [2.0, 11.0, 4.0, 0.0]), (true, 0, 1 << 4));
-    assert_eq!(bench.model.get(Mk32.jumps_active()), 0);
+    assert_eq!(bench.model.get(Mk32.jumps_active()).bits(), 0);
     bench.model.send(Jump::of::<4>().acknowledge()).unwrap();
     assert_eq!(run(&mut bench, 3.0, [2.0, 11.0, 4.0, 0.0]), (false, 0, 0));
 }
@@ -146,7 +146,7 @@ fn a_setpoint_on_something_that_is_no_result_trips() {
         settings.set(TRIP.parameter(), Address(address));
         let mut bench = Bench::new(&settings);
         bench.run(0.5, |_| position_ma(0.0));
-        assert_eq!(bench.model.get(Mk32.setpoints()), 1, "at {address:#x}");
+        assert_eq!(bench.model.get(Mk32.setpoints()).bits(), 1, "at {address:#x}");
     }
 }
 
