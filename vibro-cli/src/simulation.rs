@@ -97,8 +97,9 @@ impl Setup<'_> {
             return Ok(signals);
         }
         // A replay must end. This is long enough for the start-up block, or for a VIB-8 to scan every channel.
-        let duration_s = Some(if self.args.device == Device::Vib8 { 90.0 } else { 10.0 });
-        SignalArgs { duration_s, ..self.args.signals.clone() }.open(channels, tachos, self.until)
+        let duration_s = if self.args.device == Device::Vib8 { 90.0 } else { 10.0 };
+        output::note(format_args!("Running for {duration_s} s; a slow setpoint may need a longer --duration."));
+        SignalArgs { duration_s: Some(duration_s), ..self.args.signals.clone() }.open(channels, tachos, self.until)
     }
 }
 

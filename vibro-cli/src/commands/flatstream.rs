@@ -8,6 +8,7 @@ use crate::output::{self, Usage};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
+    /// Whether HEX is messages to encode or sequences to decode
     action: Action,
     /// Such as 0a1b2c or "0A 1B 2C": each a message, or whole sequences without the sequence register
     #[arg(value_name = "HEX", required = true, value_parser = parse_hex)]

@@ -92,8 +92,14 @@ impl<D: Kind> Host for Module<D> {
             && self.driver.link().dialect().counts_bytes()
             && fields.iter().all(is_result)
         {
-            self.is_recognised = true;
-            return self.run(|driver| driver.read_fields(&[fields, &[landmark]].concat()));
+            match self.driver.read_fields(&[fields, &[landmark]].concat()) {
+                // The short read below tells another dialect from another module.
+                Err(Error::Link(error)) if error.exception().is_some() => {}
+                outcome => {
+                    self.is_recognised = outcome.is_ok();
+                    return outcome.map_err(|error| self.explain(error));
+                }
+            }
         }
         self.recognise()?;
         self.run(|driver| driver.read_fields(fields))

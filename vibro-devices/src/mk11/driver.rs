@@ -15,7 +15,7 @@ pub mod blocking {
 
 module!(Mk11 {
     cycle_ms: 50,
-    landmark: 0x1424,
+    landmark: 0x1420,
     ports: [PORT1.protocol, PORT2.protocol],
     saving: [],
     save_failed: [],

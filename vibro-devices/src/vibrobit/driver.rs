@@ -60,7 +60,7 @@ pub struct Profile<D> {
     pub(crate) allow_one_write: Command<D>,
     pub(crate) reset: Command<D>,
     pub(crate) save_all: Command<D>,
-    /// Four bytes that the other two modules do not have.
+    /// Four bytes that the other two modules do not have. Four more follow, so that the other dialect answers too.
     pub(crate) landmark: Address,
     /// A float that holds a round number of mA.
     pub(crate) round_current: Register<D, f32, ReadWrite>,
