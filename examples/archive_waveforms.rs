@@ -12,8 +12,8 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 use std::{env, thread};
 
-use vibro_devices::vib8::driver::blocking::Driver;
-use vibro_devices::vib8::driver::{self, WaveformInfo};
+use vibro_devices::vib8::blocking::Driver;
+use vibro_devices::vib8::{self, WaveformInfo};
 use vibrobit_rtu::link::Connection;
 use vibrobit_rtu::transport::Tcp;
 use vibrobit_rtu::{Dialect, Unit, client};
@@ -42,7 +42,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             });
             match download {
                 Ok((info, codes)) => println!("{}", save(Path::new(folder), &info, &codes)?.display()),
-                Err(lost @ (driver::Error::NotStored(_) | driver::Error::Replaced(_))) => eprintln!("{lost}"),
+                Err(lost @ (vib8::Error::NotStored(_) | vib8::Error::Replaced(_))) => eprintln!("{lost}"),
                 Err(error) => return Err(error.into()),
             }
         }

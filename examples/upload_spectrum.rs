@@ -1,11 +1,12 @@
 //! Finds a bearing's fault frequency in the envelope spectrum of an X20CM4810, across a bus that loses cycles.
 //!
-//! The module and the bus are simulated. For real ones, implement `driver::{Acyclic, Cyclic}` in place of `Rack`.
+//! The module and the bus are simulated. For real ones, implement `cm4810::{Acyclic, Cyclic}` in place of `Rack`.
 
 use std::error::Error;
 use std::f64::consts::TAU;
 
-use vibro_devices::cm4810::{Model, Setup, adc_code, blocking, model, sim};
+use vibro_devices::cm4810::model::{self, Model, ideal::adc_code};
+use vibro_devices::cm4810::{blocking, setup::Setup, sim};
 use vibrobit_regs::cm4810::{Buffer, BufferStream, CH1, Cm4810, SensorConfig, Signal};
 
 const IMPACTS_HZ: f64 = 107.3;

@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use arbitrary::Arbitrary;
 use libfuzzer_sys::fuzz_target;
 use vibro_devices::model::RamStorage;
-use vibro_devices::vib8::model::{Config, Model, STORAGE_BYTES, WAVEFORM_MEMORY_SAMPLES};
+use vibro_devices::vib8::model::{Config, MEMORY_WORDS, Model, STORAGE_BYTES};
 use vibro_devices::vib8::validate;
 use vibrobit_regs::vib8::{Channel, ChannelStatus, Measurement, Quantity, SETTINGS_WORDS, Vib8};
 use vibrobit_regs::{Address, Image};
@@ -46,9 +46,9 @@ enum Step<'a> {
 
 fuzz_target!(|steps: Vec<Step<'_>>| {
     let mut memory = MEMORY.lock().unwrap();
-    memory.resize(WAVEFORM_MEMORY_SAMPLES, 0);
+    memory.resize(MEMORY_WORDS, 0);
     let config = Config::new().with_commit_word(0).with_reboot_words([0; 4]);
-    let mut model = Model::new(config, RamStorage::<STORAGE_BYTES>::new(), &mut memory[..]).unwrap();
+    let mut model = Model::new(config, &mut memory[..], RamStorage::<STORAGE_BYTES>::new()).unwrap();
     let mut scans = 0..MAX_SCANS;
     for step in steps {
         let (address, words) = match step {
@@ -71,14 +71,14 @@ fuzz_target!(|steps: Vec<Step<'_>>| {
                 continue;
             }
         };
-        let mut before = model.image().clone();
+        let mut before = model.registers().clone();
         let bytes: Vec<u8> = words.iter().flat_map(|word| word.to_le_bytes()).collect();
         if let Err(exception) = model.write_registers(address, &bytes) {
             before.set(Vib8.last_write_error(), exception.code().into());
-            assert_eq!(model.image(), &before);
+            assert_eq!(model.registers(), &before);
         }
     }
-    check(model.image());
+    check(model.registers());
 });
 
 fn check(image: &Image<Vib8>) {

@@ -1,12 +1,13 @@
-//! B&R X20CM4810: a [`Model`] that computes every characteristic value, and a [`Driver`] for the module or the model.
+//! B&R X20CM4810: a [`Model`](model::Model) that computes every characteristic value, and a [`Driver`] for the module or the model.
 //!
 //! ```
-//! use vibro_devices::cm4810::{self, Model, Setup, blocking, model, sim};
+//! use vibro_devices::cm4810::model::{self, Model, ideal};
+//! use vibro_devices::cm4810::{blocking, setup::Setup, sim};
 //! use vibrobit_regs::cm4810::{CH1, Characteristic, Cm4810, SensorConfig, ValueStream};
 //!
 //! // 1 g peak at 100 Hz on every channel, behind a simulated X2X Link.
 //! let model = Model::new(model::Config::new().with_settled(true), vec![0; model::MEMORY_WORDS])?;
-//! let sine = |seconds: f64| [cm4810::adc_code((std::f64::consts::TAU * 100.0 * seconds).sin() * 0.1); 4];
+//! let sine = |seconds: f64| [ideal::adc_code((std::f64::consts::TAU * 100.0 * seconds).sin() * 0.1); 4];
 //! let mut module = blocking::Driver::new(sim::Rack::new(model, flatstream::sim::Config::new(), sine)?);
 //!
 //! let mut setup = Setup::new();
@@ -22,7 +23,7 @@
 
 pub mod bc0087;
 pub mod blocking;
-pub mod driver;
+mod driver;
 pub mod model;
 mod process_image;
 mod range;
@@ -30,23 +31,13 @@ pub mod readings;
 pub mod setup;
 pub mod sim;
 
-pub use driver::Driver;
-pub use model::Model;
+pub use driver::{Acyclic, Cyclic, Driver, Error, Extremes};
 pub use process_image::{Inputs, Outputs};
 pub use range::Range;
-pub use readings::Readings;
-pub use setup::Setup;
 
-/// The converter's sampling rate.
-pub const RATE_HZ: f32 = 51_562.5;
-
-/// The module computes as if every sensor gave this many millivolts for 1 g.
-pub const NOMINAL_SENSITIVITY_MV_PER_G: f32 = 100.0;
+use model::{Model, SAMPLE_RATE_HZ};
+use readings::Readings;
+use setup::Setup;
 
 /// The converter's codes lie in `-FULL_SCALE..FULL_SCALE`.
 const FULL_SCALE: i32 = 1 << 23;
-
-/// The converter's code for a voltage. It clips at ±10 V.
-pub fn adc_code(volts: f64) -> i32 {
-    (libm::round(volts * f64::from(FULL_SCALE) / 10.0) as i32).clamp(-FULL_SCALE, FULL_SCALE - 1)
-}

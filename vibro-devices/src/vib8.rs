@@ -2,30 +2,33 @@
 //!
 //! ```
 //! use vibro_devices::model::RamStorage;
-//! use vibro_devices::vib8::model::{self, Model};
+//! use vibro_devices::vib8::model::{self, Model, ideal};
 //! use vibrobit_regs::vib8::CH1;
 //!
 //! let config = model::Config::new();
 //! let storage = RamStorage::<{ model::STORAGE_BYTES }>::new();
-//! let mut module = Model::new(config, storage, vec![0; model::WAVEFORM_MEMORY_SAMPLES])?;
+//! let mut module = Model::new(config, vec![0; model::MEMORY_WORDS], storage)?;
 //!
 //! // One cycle of 1 g at 100 Hz, from a sensor of 100 mV/g on a bias of 10 V.
-//! let volts = |n| 10.0 + 0.1 * (std::f32::consts::TAU * n as f32 / 1000.0).sin();
-//! let cycle: Vec<i32> = (0..1000).map(|n| (volts(n) / config.volts_per_code()) as i32).collect();
+//! let volts = |n| 10.0 + 0.1 * (std::f64::consts::TAU * n as f64 / 1000.0).sin();
+//! let cycle: Vec<i32> = (0..1000).map(|n| ideal::adc_code(&config, volts(n))).collect();
 //! while module.channel() == Some(CH1) {
 //!     let _taken = module.handle_samples(&cycle);
 //! }
-//! assert!((module.image().get(CH1.velocity().value()) - 11.04).abs() < 0.01);
+//! assert!((module.registers().get(CH1.velocity().value()) - 11.04).abs() < 0.01);
 //! # Ok::<(), model::Error>(())
 //! ```
 
-pub mod driver;
+mod driver;
 pub(crate) mod limits;
 pub mod model;
 
 use vibrobit_regs::vib8::{SETTINGS_WORDS, Vib8};
 use vibrobit_regs::{Address, Image};
 
+pub use driver::{
+    Applied, Changes, ChannelState, Driver, Error, Method, Reading, Status, WaveformId, WaveformInfo, blocking,
+};
 pub use limits::{InvalidSetting, default_settings, validate};
 
 const STAGED: Address = Vib8.name().address();

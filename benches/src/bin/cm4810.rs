@@ -3,7 +3,8 @@
 use std::hint::black_box;
 
 use benches::{Report, race};
-use vibro_devices::cm4810::{Model, Setup, model};
+use vibro_devices::cm4810::model::{self, Model};
+use vibro_devices::cm4810::setup::Setup;
 use vibrobit_regs::cm4810::{
     Band, BandConfig, Channel, Characteristic, Cm4810, PerChannel, RawRange, SensorConfig, Signal, Speed,
 };
@@ -17,12 +18,12 @@ fn main() {
     // At 2000 Hz, the default, ISO 10816 shares the raw signal's spectrum. 5000 Hz takes the most filtering.
     for range in [RawRange::Hz2000, RawRange::Hz10000, RawRange::Hz5000] {
         let mut model = module(range);
-        let mut measure = || model.handle_samples(black_box(&noise[..model.samples_to_measurement()]));
+        let mut measure = || model.handle_samples(black_box(&noise[..model.samples_left()]));
         // Until its window is full, a value costs nothing.
         (0..10).for_each(|_| measure());
         let [ours] = race([&mut measure]);
 
-        let readings = model.readings();
+        let readings = model.results();
         assert!(Band::all().all(|band| readings.get(band).is_ok_and(|value| value > 0.0)));
         assert!(Channel::all().all(|channel| readings.get((channel, Characteristic::RmsVelEnvelope)).is_ok()));
         let name = format!("X20CM4810, 4 channels, 32 bands, range {range}");

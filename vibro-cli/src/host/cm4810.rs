@@ -2,16 +2,17 @@
 
 pub(crate) mod physical;
 
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use miette::{IntoDiagnostic, Report, Result, bail, ensure, miette};
 use vibro_devices::cm4810::bc0087::{self, Slot};
 use vibro_devices::cm4810::readings::Sensitivity;
-use vibro_devices::cm4810::{Setup, blocking, driver, setup};
+use vibro_devices::cm4810::{Error, blocking, setup::Setup};
 use vibro_devices::driver::Plan;
 use vibro_devices::settings::{Field, Settings};
-use vibrobit_regs::cm4810::{Channel, Cm4810, Status};
+use vibrobit_regs::cm4810::{Band, Channel, Cm4810, MinFrequency, Status};
 use vibrobit_regs::{Address, Device};
 use vibrobit_rtu::link::Link as _;
 use vibrobit_rtu::{Dialect, Unit};
@@ -20,14 +21,18 @@ use self::physical::{Measured, Physical};
 use super::panel::{Gauge, Lamp, Panel};
 use super::{Capture, Host, Manner, Reading, change};
 use crate::link::Link;
-use crate::output::Usage;
+use crate::output::{self, Usage};
 
 /// The module has no commands, and the bus controller's acyclic access no way to its buffers.
 pub(super) const COMMANDS: &[(&str, &str)] = &[];
 pub(super) const CAPTURE_KINDS: &[&str] = &[];
 
+const FROZEN: &str = "the values are frozen by a lock, and may be old";
+const OLD_COUNTS: &str = "A changed band or analog input may show counts of its old settings until it has measured anew, \
+    and in its minimum and maximum until two updates of them.";
+
 type Driver = blocking::Driver<Slot<Link>>;
-type DriverError = driver::Error<bc0087::Error<std::io::Error>>;
+type DriverError = Error<bc0087::Error<std::io::Error>>;
 
 #[derive(Debug, clap::Args)]
 #[group(id = "cm4810")]
@@ -55,7 +60,8 @@ pub(super) fn open(link: Link, unit: Unit, args: &Args) -> Result<Box<dyn Host>>
         link.dialect() == Dialect::MODBUS,
         Usage("an X20BC0087 speaks plain Modbus, with a word order of its own".into())
     );
-    Ok(Box::new(Module { driver: Driver::new(Slot::new(link, unit, args.slot)), sensors: args.sensitivity }))
+    let driver = Driver::new(Slot::new(link, unit, args.slot));
+    Ok(Box::new(Module { driver, sensors: args.sensitivity, warned: HashSet::new() }))
 }
 
 /// The bytes of a register that holds `word`.
@@ -89,16 +95,35 @@ fn settings_behind(measured: Measured) -> Vec<Field> {
 struct Module {
     driver: Driver,
     sensors: [Sensitivity; Channel::COUNT],
+    warned: HashSet<String>,
 }
 
 impl Module {
+    fn warn_once(&mut self, text: String) {
+        if self.warned.insert(text.clone()) {
+            output::warning(text);
+        }
+    }
+
+    /// The registers as the module shows them, which for a setting is its echo.
+    fn echoes(&mut self, fields: &[Field]) -> Result<Settings> {
+        let mut settings = Settings::new(Cm4810::MAP);
+        for &field in fields {
+            let address = field.entry().read_address().filter(|_| !is_frame(field));
+            let word =
+                self.read_word(address.ok_or_else(|| miette!("`{field}` belongs to the cyclic process image"))?)?;
+            settings.set_bytes(field, &bytes(field, word)).into_diagnostic()?;
+        }
+        Ok(settings)
+    }
+
     /// Runs a procedure, and adds the link's advice to its error.
     fn run<T>(&mut self, procedure: impl FnOnce(&mut Driver) -> Result<T, DriverError>) -> Result<T> {
         procedure(&mut self.driver).map_err(|error| match error {
-            driver::Error::Bus(wrong @ bc0087::Error::WrongModule { .. }) => {
+            Error::Bus(wrong @ bc0087::Error::WrongModule { .. }) => {
                 miette!(help = "name its place with --slot", "{wrong}")
             }
-            _ => self.driver.bus().link().explain(Report::from_err(error)),
+            _ => self.driver.bus_mut().link_mut().explain(Report::from_err(error)),
         })
     }
 
@@ -117,9 +142,15 @@ impl Module {
         if setup.function_model().streams() && measured.iter().any(|it| matches!(it, Measured::Value(_))) {
             bail!(DriverError::Streaming);
         }
-        let context = (&setup, self.run(|driver| driver.read(Cm4810.status()))?, self.sensors);
-        let values = measured.iter().map(|measured| measured.read(context, |address| self.read_word(address)));
-        Ok((values.collect::<Result<_>>()?, context.1))
+        let read = |module: &mut Self, status| -> Result<Vec<_>> {
+            let context = (&setup, status, module.sensors);
+            measured.iter().map(|measured| measured.read(context, |address| module.read_word(address))).collect()
+        };
+        let before = self.run(|driver| driver.read(Cm4810.status()))?;
+        let values = read(self, before)?;
+        let broken_wires = Channel::all().map(Status::broken_wire).collect();
+        let status = before | self.run(|driver| driver.read(Cm4810.status()))? & broken_wires;
+        Ok((if status == before { values } else { read(self, status)? }, status))
     }
 
     fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()> {
@@ -140,17 +171,27 @@ fn check(settings: &Settings, manner: Manner) -> Result<()> {
 
 impl Host for Module {
     fn read(&mut self, fields: &[Field]) -> Result<Settings> {
-        let mut settings = Settings::new(Cm4810::MAP);
-        for &field in fields {
-            let address = field.entry().read_address().filter(|_| !is_frame(field));
-            let mut word =
-                self.read_word(address.ok_or_else(|| miette!("`{field}` belongs to the cyclic process image"))?)?;
-            if field.entry().role().is_setting() {
-                word = setup::from_echo(field.address(), word as u16).into();
+        let mut settings = self.echoes(fields)?;
+        for limits in [Cm4810.min_frequency_raw(), Cm4810.min_frequency_envelope()] {
+            let Some(mut echo) = settings.get(limits) else { continue };
+            for channel in Channel::all() {
+                if echo.get(channel) == MinFrequency::Limited {
+                    // "Limited" cannot be written, and a back-up must be.
+                    echo = echo.with(channel, MinFrequency::HalfHz);
+                    self.warn_once(format!(
+                        "the module hides {} of {channel}, which its range limits: 0.5hz stands in for it",
+                        Field::from(limits)
+                    ));
+                }
             }
-            settings.set_bytes(field, &bytes(field, word)).into_diagnostic()?;
+            settings.set(limits, echo).into_diagnostic()?;
         }
         Ok(settings)
+    }
+
+    /// An echo of "limited" equals no value that can be written, so such a setting always is.
+    fn replaced(&mut self, plan: &Plan) -> Result<Settings> {
+        self.echoes(&Plan::fields(plan.wanted()))
     }
 
     fn readings(&mut self, fields: &[Field]) -> Result<Vec<Reading>> {
@@ -160,7 +201,11 @@ impl Host for Module {
         let (measured, plain): (Vec<Field>, Vec<Field>) =
             fields.iter().partition(|&&field| Measured::of(field).is_some());
         let kinds: Vec<Measured> = measured.into_iter().filter_map(Measured::of).collect();
-        let mut values = if kinds.is_empty() { Vec::new() } else { self.measure(&kinds)?.0 }.into_iter();
+        let (values, status) = if kinds.is_empty() { Default::default() } else { self.measure(&kinds)? };
+        if status.contains(Status::LOCKED) && kinds.iter().any(|it| matches!(it, Measured::Value(_))) {
+            self.warn_once(FROZEN.into());
+        }
+        let mut values = values.into_iter();
         let plain = self.read(&plain)?;
         let reading = |&field| match plain.bytes(field) {
             Some(bytes) => Some(Reading::new(field, bytes)),
@@ -176,11 +221,12 @@ impl Host for Module {
 
     fn apply(&mut self, settings: &Settings, manner: Manner, interrupt: &AtomicBool) -> Result<Vec<String>> {
         check(settings, manner)?;
-        let before = self.read(&Plan::fields(settings))?;
+        let fields = Plan::fields(settings);
+        let (echoes, before) = (self.echoes(&fields)?, self.read(&fields)?);
         // The table's order is one that the module accepts.
         let wanted = Field::all(Cm4810::MAP).filter_map(|field| Some((field, settings.bytes(field)?)));
         let changes: Vec<_> =
-            wanted.filter(|&(field, bytes)| manner.force || before.bytes(field) != Some(bytes)).collect();
+            wanted.filter(|&(field, bytes)| manner.force || echoes.bytes(field) != Some(bytes)).collect();
         for (index, &(field, bytes)) in changes.iter().enumerate() {
             let outcome =
                 if interrupt.load(Ordering::Relaxed) { Err(miette!("interrupted")) } else { self.write(field, bytes) };
@@ -196,9 +242,12 @@ impl Host for Module {
             }
         }
         let count = change::counted(changes.len(), "register");
-        Ok(vec![format!(
+        let wrote = format!(
             "Wrote {count}. The module stores nothing: a power cycle brings back the bus controller's settings."
-        )])
+        );
+        let scaled = Band::all().map(|band| Measured::Value(band.into())).chain(Channel::all().map(Measured::Analog));
+        let rescales = scaled.flat_map(settings_behind).any(|field| changes.iter().any(|change| change.0 == field));
+        Ok([wrote].into_iter().chain(rescales.then(|| OLD_COUNTS.into())).collect())
     }
 
     fn command(&mut self, name: &str) -> Result<Vec<String>> {
@@ -223,8 +272,10 @@ impl Host for Module {
             marks: Vec::new(),
             faults: value.err().map(|error| physical::fault(error).into()).into_iter().collect(),
         };
-        let lamps = vec![Lamp { name: "locked".into(), is_lit: status.contains(Status::LOCKED) }];
-        Ok(Panel { gauges: fields.iter().zip(values).map(gauge).collect(), lamps, warnings: Vec::new() })
+        let is_lit = status.contains(Status::LOCKED);
+        let (lamps, warnings) =
+            (vec![Lamp { name: "locked".into(), is_lit }], Vec::from_iter(is_lit.then(|| FROZEN.into())));
+        Ok(Panel { gauges: fields.iter().zip(values).map(gauge).collect(), lamps, warnings })
     }
 
     fn cycle(&self) -> Duration {

@@ -1,6 +1,7 @@
 //! The VIB-8 behind the commands.
 
 mod panel;
+pub(crate) mod warnings;
 
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
@@ -9,14 +10,15 @@ use indicatif::{ProgressBar, ProgressStyle};
 use miette::{IntoDiagnostic, Report, Result, bail, ensure, miette};
 use vibro_devices::driver::Plan;
 use vibro_devices::settings::{self, Field, Settings};
-use vibro_devices::vib8::driver::blocking::Driver;
-use vibro_devices::vib8::driver::{Applied, Method, WaveformId, WaveformInfo};
+use vibro_devices::vib8::blocking::Driver;
 use vibro_devices::vib8::validate;
+use vibro_devices::vib8::{Applied, Method, WaveformId, WaveformInfo};
 use vibrobit_regs::vib8::{Channel, ChannelStatus, Measurement, MeasurementFlags, Quantity, Vib8};
 use vibrobit_regs::{Device, Image};
 use vibrobit_rtu::link::Link as _;
 use vibrobit_rtu::{Unit, WordOrder};
 
+use self::warnings::Unmeasured;
 use super::panel::Panel;
 use super::{Axis, Capture, Host, Manner, Reading, change};
 use crate::link::Link;
@@ -77,7 +79,13 @@ fn four_words(text: &str) -> Result<[u16; 4], String> {
 
 pub(super) fn open(link: Link, unit: Unit, args: &Args) -> Result<Box<dyn Host>> {
     expect_low_word_first(link.dialect().word_order())?;
-    Ok(Box::new(Module { driver: Driver::new(link, unit), args: *args, has_warned: false, view: None }))
+    Ok(Box::new(Module {
+        driver: Driver::new(link, unit),
+        args: *args,
+        has_warned: false,
+        unmeasured: Unmeasured::default(),
+        view: None,
+    }))
 }
 
 pub(crate) fn expect_low_word_first(order: WordOrder) -> Result<()> {
@@ -103,6 +111,7 @@ struct Module {
     args: Args,
     /// Whether the user was told that a staged setting is not the one in force.
     has_warned: bool,
+    unmeasured: Unmeasured,
     view: Option<panel::View>,
 }
 
@@ -184,19 +193,34 @@ impl Host for Module {
         self.run(|driver| driver.read_in_force(fields))
     }
 
+    /// A write goes to the staged copy, so a setting changes if it differs from either.
+    fn replaced(&mut self, plan: &Plan) -> Result<Settings> {
+        let (mut held, changes) = (plan.current().clone(), plan.changes());
+        let fields = plan.wanted().iter().map(|(field, _)| field);
+        let in_force: Vec<Field> =
+            fields.filter(|&field| is_setting(field) && changes.bytes(field).is_none()).collect();
+        held.overlay(&self.run(|driver| driver.read_fields(&in_force))?).into_diagnostic()?;
+        Ok(held)
+    }
+
     fn readings(&mut self, fields: &[Field]) -> Result<Vec<Reading>> {
         // A value's unit and validity are in its neighbours.
         let measurements = Channel::all().flat_map(Measurement::all);
         let is_read = |it: &Measurement| fields.iter().any(|field| field.address() == it.value().address());
         let measurements: Vec<Measurement> = measurements.filter(is_read).collect();
         let neighbours = measurements.iter().flat_map(|it| [it.measured_quantity().into(), it.flags().into()]);
-        let all: Vec<Field> = fields.iter().copied().chain(neighbours).collect();
+        let channels = Channel::all().filter(|&channel| Measurement::all(channel).any(|it| is_read(&it)));
+        let states = channels.clone().map(|channel| channel.status().into());
+        let all: Vec<Field> = fields.iter().copied().chain(neighbours).chain(states).collect();
         let values = self.run(|driver| driver.read_fields(&all))?;
+        self.unmeasured.warn(channels.filter_map(|channel| Some((channel, values.get(channel.status())?))));
 
         if !self.has_warned
             && let Some((field, _)) = self.uncommitted(&values)?.1.iter().next()
         {
-            output::warning(format_args!("{field} is staged but not in force: current.{field} is"));
+            output::warning(format_args!(
+                "{field} is staged but not in force; for the value in force, read current.{field}"
+            ));
             self.has_warned = true;
         }
         let reading = |&field: &Field| {
@@ -245,6 +269,7 @@ impl Host for Module {
             "commit" => {
                 self.commit_word()?;
                 let staged = self.valid_staged()?;
+                warnings::of_errors(&staged);
                 let (in_force, changes) = self.uncommitted(&staged)?;
                 Ok(change::lines(&in_force, &changes).into_iter().chain([DROPS_RESULTS.into()]).collect())
             }

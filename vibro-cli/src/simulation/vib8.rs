@@ -2,10 +2,10 @@
 
 use miette::{IntoDiagnostic, Result, WrapErr};
 use vibro_devices::model::StorageError;
-use vibro_devices::settings::Field;
+use vibro_devices::settings::{Field, Settings};
 use vibro_devices::vib8::default_settings;
-use vibro_devices::vib8::model::{self, ADC_RATE_HZ, Config, SCAN_SAMPLES, WAVEFORM_MEMORY_SAMPLES};
-use vibrobit_regs::vib8::{Channel, Channels, Rs485, Vib8};
+use vibro_devices::vib8::model::{self, Config, MEMORY_WORDS, SAMPLE_RATE_HZ, SCAN_SAMPLES, ideal};
+use vibrobit_regs::vib8::{Channel, ChannelStatus, Channels, Measurement, Rs485, Vib8};
 use vibrobit_rtu::server::{self, Handler};
 use vibrobit_rtu::{Dialect, rtu};
 
@@ -13,6 +13,7 @@ use super::wiring::Terminal;
 use super::{Setup, Simulation, Started, State};
 use crate::host::Reading;
 use crate::host::vib8::expect_low_word_first;
+use crate::host::vib8::warnings::{self, Unmeasured};
 use crate::output;
 use crate::recording::Unit;
 use crate::serve::{Port, Served};
@@ -20,7 +21,7 @@ use crate::signal::{Sensor, Signals};
 
 pub(super) use crate::host::vib8::Words as Args;
 
-type Model = model::Model<State, Vec<i32>>;
+type Model = model::Model<Vec<i32>, State>;
 
 /// A twentieth of a second, which divides a scan.
 const STEP_SAMPLES: usize = 5000;
@@ -33,34 +34,49 @@ pub(super) fn start(setup: &Setup<'_>) -> Result<Started> {
     let config = reboot_words.map_or(config, |words| config.with_reboot_words(words));
     let signals = setup.signals(Channel::COUNT, 0)?;
     let model = power_up(setup, config, &signals)?;
+    warnings::of_errors(&Settings::from_image(model.registers()));
+    warn_of_unscanned(model.registers().get(Vib8.channels()), &signals);
 
     let volts_per_code = f64::from(config.volts_per_code());
     let range_v = volts_per_code * f64::from(dsp_core::filter::FULL_SCALE);
     let mut terminals = Vec::new();
     for channel in Channel::all() {
-        let volts_per_g = f64::from(model.image().get(channel.sensitivity())) / 1000.0;
+        let volts_per_g = f64::from(model.registers().get(channel.sensitivity())) / 1000.0;
         let sensitivity = Some((volts_per_g, Unit::G));
         let sensor = Sensor { terminal: Unit::V, bias: BIAS_V, sensitivity, volts_per_ma: None };
-        let (number, is_scanned) =
-            (channel.number().into(), model.image().get(Vib8.channels()).contains(channel.into()));
-        if signals.has_input(number) && !is_scanned {
-            output::warning(format_args!("channel {number} has an input, but the setting channels leaves it out"));
-        }
-        let stream = signals.stream(number, ADC_RATE_HZ.into(), &sensor)?;
+        let number = channel.number().into();
+        let stream = signals.stream(number, SAMPLE_RATE_HZ.into(), &sensor)?;
         terminals.push(Terminal::new(number, stream, -range_v..=range_v));
     }
-    let bench =
-        Bench { model, terminals, codes_per_volt: volts_per_code.recip(), codes: Vec::new(), samples: 0, scans: 0 };
+    let bench = Bench { model, terminals, config, codes: Vec::new(), samples: 0, unmeasured: Unmeasured::default() };
     Ok((Box::new(bench), signals.duration_s()))
 }
 
+fn warn_of_unscanned(scanned: Channels, signals: &Signals) {
+    let scan_s = SCAN_SAMPLES as f64 / f64::from(SAMPLE_RATE_HZ);
+    for channel in Channel::all().filter(|channel| signals.has_input(channel.number().into())) {
+        let (number, place) = (channel.number(), scanned.members().position(|it| it == channel));
+        match place.map(|place| (place + 1) as f64 * scan_s) {
+            None => {
+                output::warning(format_args!("channel {number} has an input, but the setting channels leaves it out"));
+            }
+            Some(end_s) if signals.duration_s().is_some_and(|duration_s| duration_s < end_s - 1e-6) => {
+                output::warning(format_args!(
+                    "channel {number} has an input, but the run ends before its scan does, at {end_s} s"
+                ));
+            }
+            Some(_) => {}
+        }
+    }
+}
+
 fn power_up(setup: &Setup<'_>, config: Config, signals: &Signals) -> Result<Model> {
-    let model = Model::new(config, setup.state.clone(), vec![0; WAVEFORM_MEMORY_SAMPLES]);
+    let model = Model::new(config, vec![0; MEMORY_WORDS], setup.state.clone());
     if !setup.state.is_blank() {
         let loaded = if let Err(model::Error::Storage(error)) = model { Err(error) } else { Ok(()) };
         setup.state.report(loaded, setup.args.config.is_some())?;
-        let model = model.into_diagnostic()?;
-        if let Some(error @ StorageError::Damaged(_)) = model.load_error() {
+        let mut model = model.into_diagnostic()?;
+        if let Err(error @ StorageError::Damaged(_)) = model.power_up() {
             output::warning(format_args!("--state: {error}, so the module has its defaults and is unit 192"));
         }
         return Ok(model);
@@ -79,18 +95,17 @@ fn power_up(setup: &Setup<'_>, config: Config, signals: &Signals) -> Result<Mode
     }
     image.set(Rs485.unit(), 1);
     setup.settings.apply_to(&mut image).into_diagnostic()?;
-    model.configure(&image).into_diagnostic().wrap_err("a VIB-8 cannot work with these settings")?;
-    model.reboot();
+    model.provision(&image).into_diagnostic().wrap_err("a VIB-8 cannot work with these settings")?;
     Ok(model)
 }
 
 struct Bench {
     model: Model,
     terminals: Vec<Terminal>,
-    codes_per_volt: f64,
+    config: Config,
     codes: Vec<i32>,
     samples: u64,
-    scans: u64,
+    unmeasured: Unmeasured,
 }
 
 impl Simulation for Bench {
@@ -100,7 +115,7 @@ impl Simulation for Bench {
         for (channel, terminal) in Channel::all().zip(&mut self.terminals) {
             if self.model.channel() == Some(channel) {
                 for (code, volts) in self.codes.iter_mut().zip(terminal.take(STEP_SAMPLES, time_s)?) {
-                    *code = (volts * self.codes_per_volt).round() as i32;
+                    *code = ideal::adc_code(&self.config, *volts);
                 }
             } else {
                 // The machine runs on while the module listens elsewhere.
@@ -108,19 +123,23 @@ impl Simulation for Bench {
             }
         }
         self.samples += self.model.handle_samples(&self.codes) as u64;
-        self.scans += u64::from(self.model.samples_left() == SCAN_SAMPLES);
         Ok(())
     }
 
     fn time_s(&self) -> f64 {
-        self.samples as f64 / f64::from(ADC_RATE_HZ)
+        self.samples as f64 / f64::from(SAMPLE_RATE_HZ)
     }
 
     fn cycles(&self) -> u64 {
-        self.scans
+        self.model.cycles()
     }
 
     fn reading(&mut self, field: Field) -> Option<Reading> {
+        let states = Channel::all().map(|channel| (channel, self.model.registers().get(channel.status())));
+        let has_field = |channel| Measurement::all(channel).any(|it| it.value().address() == field.address());
+        if states.clone().any(|(channel, status)| status != ChannelStatus::Ok && has_field(channel)) {
+            self.unmeasured.warn(states);
+        }
         let mut bytes = vec![0; field.bytes()];
         self.model.read_holding(field.address().0, &mut bytes).ok().map(|()| Reading::new(field, &bytes))
     }
@@ -133,7 +152,7 @@ impl Served for Bench {
 
     fn config(&self, port: Port) -> Option<server::Config> {
         match port {
-            Port::Serial(_) => self.model.rs485(),
+            Port::Serial(_) => self.model.port_config(),
             // Ethernet cannot be switched off, and only the dialect matters to it.
             Port::Tcp => {
                 Some(server::Config::new(vibrobit_rtu::Unit::new(1), Dialect::MODBUS, rtu::Line::new(115_200)))

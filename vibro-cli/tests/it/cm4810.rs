@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use serde_json::{Value, json};
+use vibrobit_regs::cm4810::{Control, Status};
 
 use crate::support::{Scratch, Sim, data, failure, json_lines, stdout, vibro};
 
@@ -48,7 +49,10 @@ fn the_simulator_is_read_and_configured_through_a_bus_controller() {
     assert_eq!(stdout(sim.vibro("config diff").args([EXAMPLE, "--exit-code"])), "");
     assert!(stdout(&mut sim.vibro("config dump")).contains("order = 542"));
 
-    assert_near(&sim.read_until("band4.value", |values| values["band4.value"] != 0.0)["band4.value"], 2.0);
+    assert_near(
+        &sim.read_until("band4.value", |values| values["band4.value"].as_f64() > Some(0.0))["band4.value"],
+        2.0,
+    );
     let values = sim.read("ch1.rms_raw ch1.crest_factor_raw ch1.max.rms_raw max_frequency_raw --sensitivity 50");
     assert_near(&values["ch1.rms_raw"], 4.0);
     assert_near(&values["ch1.crest_factor_raw"], 2f64.sqrt());
@@ -86,7 +90,47 @@ fn the_check_finds_bands_that_cannot_work() {
     let output = vibro("config check cm4810 --json").arg(scratch.settings("cm4810", bands)).output().unwrap();
     let findings: Vec<Value> = serde_json::from_slice(&output.stdout).unwrap();
     let names: Vec<_> = findings.iter().map(|finding| finding["name"].as_str().unwrap()).collect();
-    assert_eq!(names, ["band1.config", "band2.high", "band3.order", "ch1.analog_samples", "band4.high"]);
+    let errors = ["band1.config", "band2.high", "band3.order", "ch1.analog_samples"];
+    assert_eq!(names, [&errors[..], &["sensor_config", "sensor_config", "band4.high"]].concat());
+    assert!(findings[5]["message"].as_str().unwrap().starts_with("lacks ch2_supply"));
+}
+
+#[test]
+fn a_lower_limit_that_the_module_hides_is_always_written() {
+    let scratch = Scratch::new();
+    let sim = Sim::on_tcp("cm4810", &["--speed", "0.01"]);
+    stdout(sim.vibro("write").args(["sensor_config=ch1_velocity", "min_frequency_raw=ch1_1hz", "--yes"]));
+    for command in [sim.vibro("read").arg("min_frequency_raw"), &mut sim.vibro("config dump")] {
+        assert!(failure(command, 0).contains("hides min_frequency_raw of ch1"));
+    }
+    // In the 200 Hz range neither limit is hidden. That of channel 1 is 0.5 Hz, code 4.
+    let file = scratch.settings("cm4810", "min_frequency_raw = 4\nmax_frequency_raw = 0x2225");
+    stdout(sim.vibro("config apply").args([&file, "--yes"]));
+    assert_eq!(sim.read("min_frequency_raw_read")["min_frequency_raw_read"], 4);
+
+    stdout(sim.vibro("write").args(["max_frequency_raw=0x2222", "--yes"]));
+    assert!(failure(sim.vibro("write").args(["min_frequency_raw=4", "--yes"]), 0).contains("Wrote 1 register"));
+}
+
+#[test]
+fn placeholders_old_counts_and_frozen_values_are_pointed_out() {
+    let slow = Sim::on_tcp("cm4810", &["--speed", "0.001"]);
+    let table = stdout(slow.vibro("read").args(["ch1.rms_raw", "ch1.rms_vel_raw"]));
+    assert!(table.contains("settling") && table.contains("velocity_off"), "{table}");
+    assert!(failure(slow.vibro("write").args(["band1.config=ch2", "--yes"]), 0).contains("its old settings"));
+
+    let sim = Sim::on_tcp("cm4810", &["--speed", "4"]);
+    stdout(sim.vibro("write").args([&format!("control={}", Control::LOCK.bits()), "--yes"]));
+    sim.read_until("status", |values| values["status"].as_u64().unwrap() & u64::from(Status::LOCKED.bits()) != 0);
+    assert!(failure(sim.vibro("read").arg("ch1.rms_raw"), 0).contains("frozen by a lock"));
+    // Silence is a measurement.
+    assert_eq!(sim.read("ch1.rms_raw")["ch1.rms_raw"], 0.0);
+}
+
+#[test]
+fn a_speed_beyond_its_register_is_warned_of() {
+    let warnings = failure(&mut vibro("replay cm4810 --tacho 1=39300 --tacho 2=40000 --duration 0.3"), 0);
+    assert!(warnings.contains("speed 2 is limited to 655.35 Hz") && !warnings.contains("speed 1"), "{warnings}");
 }
 
 #[test]

@@ -110,6 +110,41 @@ fn settings_are_only_staged_without_the_commit_word_and_outlast_a_restart_with_i
 }
 
 #[test]
+fn a_threshold_that_can_never_trip_is_warned_of_wherever_it_comes_in() {
+    const NEVER: &str = "ch1.velocity.stop.high: can never be exceeded";
+    let scratch = Scratch::new();
+    let config = scratch.settings("vib8", "ch1.velocity.stop = { condition = \"above\", high = 200 }");
+    assert!(failure(vibro("replay vib8 --duration 0.1 --config").arg(config), 1).contains(NEVER));
+
+    let sim = Sim::on_tcp("vib8", &["--speed", "0.01", "--commit-word", "1"]);
+    let stop = ["ch1.velocity.stop.condition=above", "ch1.velocity.stop.high=200"];
+    assert!(messages(sim.vibro("write").args(stop).args(["--stage-only", "--yes"])).contains(NEVER));
+    let message = messages(sim.vibro("command").args(["commit", "--yes", "--commit-word", "1"]));
+    assert!(message.contains(NEVER) && message.contains("off -> above"), "{message}");
+}
+
+#[test]
+fn a_staged_value_can_be_taken_back() {
+    let sim = Sim::on_tcp("vib8", &["--speed", "0.01"]);
+    for value in ["ch1.sensitivity=50", "ch1.sensitivity=100"] {
+        messages(sim.vibro("write").args([value, "--stage-only", "--yes"]));
+    }
+    assert_eq!(sim.read("ch1.sensitivity")["ch1.sensitivity"], 100.0);
+}
+
+#[test]
+fn a_failure_value_and_a_channel_out_of_reach_are_warned_of_once() {
+    let replay = "replay vib8 ch1.velocity.value --input 1=dc:24V --input 2=dc:10V --duration 15";
+    let message = messages(&mut vibro(replay));
+    assert!(message.contains("channel 2 has an input, but the run ends before its scan does, at 20 s"), "{message}");
+    assert!(message.contains("values of ch1 (open_circuit)") && !message.contains("channel 1"), "{message}");
+
+    let sim = Sim::on_tcp("vib8", &["--speed", "0.01"]);
+    let message = messages(sim.vibro("watch").args(["ch2.velocity.value", "--csv", "--count", "2"]));
+    assert_eq!(message.matches("failure_value stands in for the values of ch2 (no_data)").count(), 1, "{message}");
+}
+
+#[test]
 #[ignore = "needs the recordings in VIBRO_TEST_DATA"]
 fn a_bearing_fault_replays_close_to_its_published_velocity() {
     let input = format!("1={},unit=g", data("recordings/cwru-130.wav").display());

@@ -31,12 +31,12 @@ pub enum Error<Io: core::error::Error + 'static> {
     #[error(transparent)]
     Link(#[from] client::Error<Io>),
     /// The slot is empty, or holds a module whose registers mean something else.
-    #[error("expected an X20CM4810 in slot {slot}, found the ID code {id:#06X}")]
+    #[error("expected an X20CM4810 in slot {slot}, found the ID code {found:#06X}")]
     WrongModule {
         /// The slot.
         slot: u8,
         /// What the bus controller's module table has for it.
-        id: u16,
+        found: u16,
     },
 }
 
@@ -56,7 +56,7 @@ impl<L: Link> Slot<L> {
     }
 
     /// The link.
-    pub const fn link(&mut self) -> &mut L {
+    pub const fn link_mut(&mut self) -> &mut L {
         &mut self.link
     }
 
@@ -65,7 +65,7 @@ impl<L: Link> Slot<L> {
             let address = MODULE_TABLE + WORDS_PER_SLOT * u16::from(self.number) + 1;
             let id = self.link.read_holding(self.unit, address, Quantity::registers(1)).await?.u16_at(0).unwrap_or(0);
             if !Cm4810::ID_CODES.contains(&id) {
-                return Err(Error::WrongModule { slot: self.number, id });
+                return Err(Error::WrongModule { slot: self.number, found: id });
             }
             self.is_identified = true;
         }

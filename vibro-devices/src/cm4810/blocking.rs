@@ -41,8 +41,8 @@ impl<B: Acyclic + Blocking> Driver<B> {
         write_entry(entry: Entry, value: u32) -> ();
         configure(setup: &Setup) -> ();
         read_setup() -> Setup;
-        read_readings() -> Readings;
-        read_extremes() -> Extremes;
+        results() -> Readings;
+        extremes() -> Extremes;
     }
 }
 

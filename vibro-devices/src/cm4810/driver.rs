@@ -1,14 +1,12 @@
 //! The host's view of the module.
-//!
-//! Over an [`Acyclic`] bus a driver configures the module and reads its values one by one. A bus that is [`Cyclic`] too
-//! adds streamed values, locks and buffers.
 
 mod cyclic;
 mod error;
+mod streams;
 
 use core::time::Duration;
 
-use vibrobit_regs::cm4810::{Channel, Cm4810, Item, Status, Values};
+use vibrobit_regs::cm4810::{Band, Channel, Cm4810, Item, Status, Values};
 use vibrobit_regs::table::Entry;
 use vibrobit_regs::{Address, Device, Encoding, ReadOnly, Register, WriteOnly};
 
@@ -75,6 +73,12 @@ pub struct Extremes {
 
 /// An X20CM4810 on bus `B`.
 ///
+/// Over an [`Acyclic`] bus a driver configures the module and reads its values one by one. A bus that is [`Cyclic`] too
+/// adds streamed values, locks and buffers.
+///
+/// The driver scales by the settings that it last wrote or read. If the module has lost them, [`results`](Self::results),
+/// [`extremes`](Self::extremes), [`lock`](Self::lock) and the streams fail with [`Error::SetupLost`].
+///
 /// # Cancel safety
 ///
 /// Any future may be dropped. Settings that it was writing may or may not have changed, a lock that it asked for stays
@@ -100,7 +104,12 @@ impl<B: Acyclic> Driver<B> {
     }
 
     /// The bus.
-    pub const fn bus(&mut self) -> &mut B {
+    pub const fn bus(&self) -> &B {
+        &self.bus
+    }
+
+    /// The bus, to use it directly.
+    pub const fn bus_mut(&mut self) -> &mut B {
         &mut self.bus
     }
 
@@ -143,11 +152,14 @@ impl<B: Acyclic> Driver<B> {
         }
         let written = setup::check(entry, value)?;
         let mut known = self.setup.take();
+        if entry.role().is_setting() {
+            self.cyclic.handle_new_settings();
+        }
         self.bus.write(entry.address(), value).await.map_err(Error::Bus)?;
         if let Some(address) = entry.read_address() {
             let echo = self.read_word(address).await? as u16;
             if !setup::confirms(entry.address(), written, echo) {
-                return Err(Error::Unconfirmed { entry, written, echo });
+                return Err(Error::Unconfirmed { entry, expected: written, found: echo });
             }
         }
         if let Some(known) = known.as_mut().filter(|_| entry.role().is_setting()) {
@@ -180,17 +192,19 @@ impl<B: Acyclic> Driver<B> {
     }
 
     /// Reads all 80 values, in function model 2 or 254. Without a [lock](Self::lock) they may be of several measurements.
-    pub async fn read_readings(&mut self) -> Result<Readings, Error<B::Error>> {
+    pub async fn results(&mut self) -> Result<Readings, Error<B::Error>> {
         if self.known_setup().await?.function_model().streams() {
             return Err(Error::Streaming);
         }
+        let before = self.read(Cm4810.status()).await?;
         let counts = self.read_counts(Item::address).await?;
-        let status = self.read(Cm4810.status()).await?;
+        let status = self.read(Cm4810.status()).await? | broken_wires(before);
+        self.verify_setup().await?;
         self.scale(counts, status).await
     }
 
     /// Reads the minima and maxima of the last [update](Self::update_extremes).
-    pub async fn read_extremes(&mut self) -> Result<Extremes, Error<B::Error>> {
+    pub async fn extremes(&mut self) -> Result<Extremes, Error<B::Error>> {
         let measurements = self.read(Cm4810.min_max_counter()).await?;
         let (mut min, mut max) =
             (self.read_counts(Item::min_address).await?, self.read_counts(Item::max_address).await?);
@@ -201,6 +215,7 @@ impl<B: Acyclic> Driver<B> {
                 (min[item], max[item]) = (nothing, nothing);
             }
         }
+        self.verify_setup().await?;
         let status = Status::empty();
         Ok(Extremes { min: self.scale(min, status).await?, max: self.scale(max, status).await?, measurements })
     }
@@ -221,8 +236,30 @@ impl<B: Acyclic> Driver<B> {
         Ok(self.setup.insert(setup))
     }
 
+    /// Compares the module with the known settings. Most edges of bands are not in use, and are passed over.
+    async fn verify_setup(&mut self) -> Result<(), Error<B::Error>> {
+        let Some(setup) = &self.setup else { return Ok(()) };
+        let edges = Band::all().flat_map(|band| [band.order(), band.tolerance(), band.low(), band.high()]);
+        for (entry, echo) in Setup::entries().filter_map(|entry| Some((entry, entry.read_address()?))) {
+            let expected = setup.word(entry.address());
+            if expected == 0 && edges.clone().any(|edge| edge.address() == entry.address()) {
+                continue;
+            }
+            let found = self.bus.read(echo).await.map_err(Error::Bus)? as u16;
+            if !setup::confirms(entry.address(), expected, found) {
+                return Err(Error::SetupLost { entry, expected, found });
+            }
+        }
+        Ok(())
+    }
+
     async fn scale(&mut self, counts: Values, status: Status) -> Result<Readings, Error<B::Error>> {
         let sensitivities = self.sensitivities;
         Ok(Readings::new(counts, status, self.known_setup().await?).with_sensitivities(sensitivities))
     }
+}
+
+/// A wire that was broken at any time while counts were on their way spoils them.
+fn broken_wires(status: Status) -> Status {
+    status & Channel::all().map(Status::broken_wire).collect()
 }

@@ -4,6 +4,7 @@ mod analog;
 mod autogain;
 mod bands;
 mod extremes;
+pub mod ideal;
 mod input;
 mod ring;
 mod signals;
@@ -12,7 +13,7 @@ mod upload;
 
 use core::time::Duration;
 
-use vibrobit_regs::cm4810::{CH1, CH2, CH3, CH4, Channel, Cm4810, Control, Item, Speed, Status, Values};
+use vibrobit_regs::cm4810::{Band, CH1, CH2, CH3, CH4, Channel, Cm4810, Control, Item, Speed, Status, Values};
 use vibrobit_regs::{Address, Device};
 
 use self::extremes::Extremes;
@@ -20,6 +21,9 @@ use self::input::Input;
 use self::streams::Streams;
 use super::range::WINDOW;
 use super::{FULL_SCALE, Inputs, Outputs, Readings, Setup, setup};
+
+/// How many frames of samples make a second.
+pub const SAMPLE_RATE_HZ: f32 = 51_562.5;
 
 /// The length of the memory that a model needs: 2.4 MiB, most of it for the long buffers.
 pub const MEMORY_WORDS: usize = SCRATCH + WINDOW;
@@ -40,10 +44,15 @@ const MM_S2_PER_CODE: f32 = 9806.65 * G_PER_CODE;
 #[non_exhaustive]
 pub enum Error {
     /// See [`MEMORY_WORDS`].
-    #[error("expected a memory of {MEMORY_WORDS} words, got {0}")]
-    Memory(usize),
+    #[error("expected a memory of {expected} words, found {found}")]
+    Memory {
+        /// The least that will do.
+        expected: usize,
+        /// What was given.
+        found: usize,
+    },
     /// See [`Config::with_bus_cycle`].
-    #[error("expected a bus cycle of at least 400 us, got {0:?}")]
+    #[error("expected a bus cycle of at least 400 us, found {0:?}")]
     BusCycle(Duration),
     /// The function model has no such register for acyclic access.
     #[error("there is no register {} in this function model", .0.0)]
@@ -117,7 +126,7 @@ pub struct Model<M> {
     /// The samples that the buffers have taken since they were last unlocked or set up.
     refilled_samples: u32,
     quarters_to_measurement: u32,
-    measurements: u64,
+    cycles: u64,
 }
 
 impl<M: AsMut<[i32]>> Model<M> {
@@ -125,7 +134,7 @@ impl<M: AsMut<[i32]>> Model<M> {
     #[allow(clippy::large_stack_arrays, reason = "the filters take 40 KiB, and there may be no heap")]
     pub fn new(config: Config, mut memory: M) -> Result<Self, Error> {
         if memory.as_mut().len() < MEMORY_WORDS {
-            return Err(Error::Memory(memory.as_mut().len()));
+            return Err(Error::Memory { expected: MEMORY_WORDS, found: memory.as_mut().len() });
         }
         if config.bus_cycle < Duration::from_micros(400) {
             return Err(Error::BusCycle(config.bus_cycle));
@@ -144,17 +153,15 @@ impl<M: AsMut<[i32]>> Model<M> {
             locked: false,
             refilled_samples: 0,
             quarters_to_measurement: MEASUREMENT_QUARTERS,
-            measurements: 0,
+            cycles: 0,
             setup,
         })
     }
 
-    /// Takes samples at [`RATE_HZ`](super::RATE_HZ): for each moment the [codes](super::adc_code) of all four channels.
+    /// Takes samples at [`SAMPLE_RATE_HZ`]: for each moment the [codes](ideal::adc_code) of all four channels.
     /// How they are cut into blocks changes no result.
     pub fn handle_samples(&mut self, mut samples: &[[i32; Channel::COUNT]]) {
-        while let Some(run @ [_, ..]) =
-            samples.split_off(..samples.len().min(signals::RUN).min(self.samples_to_measurement()))
-        {
+        while let Some(run @ [_, ..]) = samples.split_off(..samples.len().min(signals::RUN).min(self.samples_left())) {
             let recording = !self.locked && self.setup.function_model().streams();
             for input in &mut self.inputs {
                 input.handle_samples(run, self.memory.as_mut(), recording);
@@ -232,12 +239,21 @@ impl<M: AsMut<[i32]>> Model<M> {
         Ok(())
     }
 
-    /// Takes all settings at once. A channel whose filters change starts its measurement anew, and ends a lock.
+    /// Takes all settings at once. A channel whose filters change starts its measurement anew, and ends a lock. A
+    /// band or an analog input that changes forgets its values.
     pub fn configure(&mut self, setup: &Setup) -> Result<(), Error> {
         self.streams.configure(setup, self.config.bus_cycle)?;
         let mut restarted = setup.get(Cm4810.sensor_config()) != self.setup.get(Cm4810.sensor_config());
         for input in &mut self.inputs {
             restarted |= input.configure(setup)?;
+        }
+        let words = |band: Band, setup: &Setup| {
+            let edges = [band.order(), band.tolerance(), band.low(), band.high()];
+            (setup.get(band.config()), edges.map(|edge| setup.get(edge)))
+        };
+        for band in Band::all().filter(|&band| words(band, setup) != words(band, &self.setup)) {
+            self.values[band] = 0;
+            self.extremes.forget(band.into());
         }
         self.setup.clone_from(setup);
         if restarted {
@@ -264,7 +280,7 @@ impl<M: AsMut<[i32]>> Model<M> {
         for input in &mut self.inputs {
             input.measure(&self.setup, self.outputs.speeds, rings, &mut scratch[..WINDOW], &mut results);
         }
-        self.measurements += 1;
+        self.cycles += 1;
         self.extremes.count_measurement();
         let streams = self.setup.function_model().streams();
         if streams {
@@ -297,17 +313,17 @@ impl<M> Model<M> {
     }
 
     /// The latest measurement, or the locked one in function models 2 and 254.
-    pub fn readings(&self) -> Readings {
+    pub fn results(&self) -> Readings {
         Readings::new(self.values.clone(), self.status(), &self.setup)
     }
 
-    /// How many measurements have ended.
-    pub const fn measurements(&self) -> u64 {
-        self.measurements
+    /// The measuring cycles completed since the model was made. Results change when it does.
+    pub const fn cycles(&self) -> u64 {
+        self.cycles
     }
 
     /// The samples that end the current measurement.
-    pub const fn samples_to_measurement(&self) -> usize {
+    pub const fn samples_left(&self) -> usize {
         self.quarters_to_measurement.div_ceil(4) as usize
     }
 }
@@ -315,7 +331,7 @@ impl<M> Model<M> {
 impl<M> core::fmt::Debug for Model<M> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         let mut model = f.debug_struct("Model");
-        model.field("status", &self.status()).field("measurements", &self.measurements).finish_non_exhaustive()
+        model.field("status", &self.status()).field("cycles", &self.cycles).finish_non_exhaustive()
     }
 }
 

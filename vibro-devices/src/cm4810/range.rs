@@ -1,6 +1,6 @@
 //! The frequency limits of a signal, and what follows from them (3.2).
 
-use super::RATE_HZ;
+use super::SAMPLE_RATE_HZ;
 
 /// The samples in a measurement.
 pub(super) const WINDOW: usize = 8192;
@@ -33,7 +33,7 @@ impl Range {
 
     /// The sampling rate of the time signal.
     pub const fn rate_hz(self) -> f32 {
-        RATE_HZ / self.decimation() as f32
+        SAMPLE_RATE_HZ / self.decimation() as f32
     }
 
     /// The distance between the lines of the spectrum.

@@ -1,10 +1,13 @@
 //! A measurement in physical units, with what Automation Runtime adds to it (3.1.5).
 
 use vibrobit_regs::cm4810::{
-    AnalogValue, Band, BandConfig, CH1, Channel, Characteristic, Cm4810, Item, Status, Step, Values,
+    AnalogValue, Band, BandConfig, CH1, Channel, Characteristic, Cm4810, Item, SensorConfig, Status, Step, Values,
 };
 
-use super::{NOMINAL_SENSITIVITY_MV_PER_G, Setup};
+use super::Setup;
+
+/// The module computes as if every sensor gave this many millivolts for 1 g.
+const NOMINAL_SENSITIVITY_MV_PER_G: f32 = 100.0;
 
 /// The module divides by no RMS below this (5.9.11).
 pub(super) const MIN_RMS_G: f32 = 0.001;
@@ -20,7 +23,13 @@ pub enum Error {
     /// The channel's input is open.
     #[error("the wire of {0} is broken")]
     BrokenWire(Channel),
-    /// A ratio was asked of values that are 0, as they are while the input settles.
+    /// The value is one of velocity, which `sensor_config` does not enable.
+    #[error("velocity is off on {0}")]
+    VelocityOff(Channel),
+    /// The module reports 0 for 30 s after a start or a broken wire, and until a changed range has been measured.
+    #[error("{0} has not settled")]
+    Settling(Channel),
+    /// A ratio was asked of values that are 0.
     #[error("there is no signal to take a ratio of")]
     NoSignal,
     /// No valid value has entered a minimum or a maximum.
@@ -63,6 +72,7 @@ pub struct Reference {
 pub struct Readings {
     counts: Values,
     status: Status,
+    sensors: SensorConfig,
     bands: [BandConfig; Band::COUNT],
     sensitivities: [Sensitivity; Channel::COUNT],
 }
@@ -72,7 +82,8 @@ impl Readings {
     pub fn new(counts: Values, status: Status, setup: &Setup) -> Self {
         let mut bands = [BandConfig::empty(); Band::COUNT];
         Band::all().for_each(|band| bands[band.index()] = setup.get(band.config()));
-        Self { counts, status, bands, sensitivities: [Sensitivity::NOMINAL; Channel::COUNT] }
+        let sensors = setup.get(Cm4810.sensor_config());
+        Self { counts, status, sensors, bands, sensitivities: [Sensitivity::NOMINAL; Channel::COUNT] }
     }
 
     /// Scales for these sensors, one for each channel.
@@ -86,22 +97,32 @@ impl Readings {
         &self.counts
     }
 
-    /// The module's status when the counts had arrived.
+    /// The module's status when the counts had arrived, and the wires that were broken while they came.
     pub const fn status(&self) -> Status {
         self.status
     }
 
-    /// A value in its [`unit`](Self::unit). For 30 s after a start or a broken wire the module reports 0.
+    /// A value in its [`unit`](Self::unit).
+    ///
+    /// A 0 is [`Error::Settling`] if the raw signal has neither a peak nor a kurtosis, which no measured signal lacks. An
+    /// envelope or a band that takes longer than the raw signal gives a plain 0 until then.
     pub fn get(&self, item: impl Into<Item>) -> Result<f32, Error> {
         let item = item.into();
         let (channel, step) = self.source(item);
         if self.status.contains(Status::broken_wire(channel)) {
             return Err(Error::BrokenWire(channel));
         }
+        if self.needs_velocity(item) && !self.sensors.contains(SensorConfig::velocity(channel)) {
+            return Err(Error::VelocityOff(channel));
+        }
+        let is_zero = |value| self.counts[(channel, value)] == 0;
         let factor = step.unit().map_or(1.0, |_| self.sensitivities[channel.index()].factor());
         match self.counts[item] {
             count if count == item.overflow() => Err(Error::Overflow),
             count if count == initial_extremes(item)[0] || count == i32::MIN => Err(Error::NotCollected),
+            0 if is_zero(Characteristic::PeakRaw) && is_zero(Characteristic::KurtosisRaw) => {
+                Err(Error::Settling(channel))
+            }
             count => Ok(count as f32 / step.counts_per_unit() * factor),
         }
     }
@@ -140,6 +161,13 @@ impl Readings {
     fn reference(&self, channel: Channel, peak: Characteristic, rms: Characteristic) -> Result<Reference, Error> {
         let (peak_g, rms_g) = (self.get((channel, peak))?, self.get((channel, rms))?);
         if peak_g * rms_g > 0.0 { Ok(Reference { peak_g, rms_g }) } else { Err(Error::NoSignal) }
+    }
+
+    fn needs_velocity(&self, item: Item) -> bool {
+        match item {
+            Item::Channel(_, value) => matches!(value, Characteristic::RmsVelRaw | Characteristic::RmsVelEnvelope),
+            Item::Band(band) => self.bands[band.index()].signal().is_velocity(),
+        }
     }
 
     fn source(&self, item: Item) -> (Channel, Step) {

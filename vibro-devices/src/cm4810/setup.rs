@@ -31,12 +31,12 @@ pub enum Error {
     #[error("register {} is not a setting", .0.0)]
     NotASetting(Address),
     /// The manual marks the value, or a field of it, as invalid or reserved.
-    #[error("the manual does not allow {value} ({value:#06x}) in {}", .entry.name())]
+    #[error("the manual does not allow {found} ({found:#06x}) in {}", .entry.name())]
     Invalid {
         /// The register.
         entry: Entry,
         /// What was to be written.
-        value: u32,
+        found: u32,
     },
 }
 
@@ -145,7 +145,7 @@ impl Default for Setup {
 /// A value that, written to the setting at `address`, has the effect that its `echo` reports.
 ///
 /// That is the echo itself, but for [`MinFrequency::Limited`], which cannot be written: it becomes the lowest choice.
-pub fn from_echo(address: Address, echo: u16) -> u16 {
+pub(super) fn from_echo(address: Address, echo: u16) -> u16 {
     if min_frequency_of(address).is_none() {
         return echo;
     }
@@ -171,7 +171,7 @@ pub(super) fn check(entry: Entry, value: u32) -> Result<u16, Error> {
     let is_in_range = entry.range().is_none_or(|range| range.contains(&value.into()));
     let word =
         u16::try_from(value).ok().filter(|&word| is_named && is_in_range && keeps_own_rule(entry.address(), word));
-    word.ok_or(Error::Invalid { entry, value })
+    word.ok_or(Error::Invalid { entry, found: value })
 }
 
 /// The limits that the table cannot express.

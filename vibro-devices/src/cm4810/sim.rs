@@ -7,7 +7,7 @@ use vibrobit_regs::Address;
 use vibrobit_rtu::blocking::Blocking;
 
 use super::driver::{Acyclic, Cyclic};
-use super::{Inputs, Model, Outputs, RATE_HZ, model};
+use super::{Inputs, Model, Outputs, SAMPLE_RATE_HZ, model};
 
 /// A [`Model`], the bus to it and the signal `S` at its inputs, on virtual time.
 ///
@@ -23,7 +23,7 @@ pub struct Rack<M, S> {
 }
 
 impl<M: AsMut<[i32]>, S: FnMut(f64) -> [i32; 4]> Rack<M, S> {
-    /// `signal` is given the time of each sample in seconds, and returns the [codes](super::adc_code) of the channels.
+    /// `signal` is given the time of each sample in seconds, and returns the [codes](model::ideal::adc_code) of the channels.
     pub fn new(model: Model<M>, bus: Config, signal: S) -> Result<Self, Error> {
         Ok(Self {
             model,
@@ -36,12 +36,17 @@ impl<M: AsMut<[i32]>, S: FnMut(f64) -> [i32; 4]> Rack<M, S> {
     }
 
     /// The module.
-    pub const fn model(&mut self) -> &mut Model<M> {
+    pub const fn model(&self) -> &Model<M> {
+        &self.model
+    }
+
+    /// The module, to break its wires.
+    pub const fn model_mut(&mut self) -> &mut Model<M> {
         &mut self.model
     }
 
     /// The bus, to lose cycles on.
-    pub const fn link(&mut self) -> &mut Bus<Outputs, Inputs> {
+    pub const fn link_mut(&mut self) -> &mut Bus<Outputs, Inputs> {
         &mut self.bus
     }
 
@@ -69,7 +74,7 @@ impl<M: AsMut<[i32]>, S: FnMut(f64) -> [i32; 4]> Cyclic for Rack<M, S> {
     }
 
     async fn exchange(&mut self, outputs: &Outputs) -> Result<Inputs, model::Error> {
-        let rate_hz = f64::from(RATE_HZ);
+        let rate_hz = f64::from(SAMPLE_RATE_HZ);
         Ok(self.bus.exchange(outputs, |outputs| {
             self.elapsed = self.elapsed.saturating_add(self.model.config().bus_cycle());
             let due = (self.elapsed.as_secs_f64() * rate_hz) as u64;

@@ -1,31 +1,4 @@
 //! The host's view of a VIB-8: what has changed, its waveforms and its settings.
-//!
-//! ```
-//! # use vibrobit_rtu::{Unit, link::Link};
-//! use vibro_devices::vib8::driver::{Driver, Error};
-//!
-//! async fn follow<L: Link>(link: L) -> Result<(), Error<L::Io>> {
-//!     let mut module = Driver::new(link, Unit::new(192));
-//!     let mut earlier = None;
-//!     loop {
-//!         let status = module.status().await?;
-//!         let changes = status.changes_since(earlier.as_ref());
-//!         for channel in changes.channels().members() {
-//!             println!("{channel}: {:?}", module.channel_state(channel).await?.measurements[1].value);
-//!         }
-//!         for id in changes.waveforms() {
-//!             let info = module.waveform_info(id).await?;
-//!             let mut codes = vec![0; info.sample_count];
-//!             module.download(&info, &mut codes, |_done| ()).await?;
-//!         }
-//!         earlier = Some(status);
-//!         module.link().wait(std::time::Duration::from_secs(1)).await;
-//!     }
-//! }
-//! ```
-//!
-//! The manual fixes the order of words, low first: give the link the plain [`MODBUS`](vibrobit_rtu::Dialect::MODBUS)
-//! dialect.
 
 mod settings;
 mod state;
@@ -43,7 +16,34 @@ pub use state::{ChannelState, Reading};
 pub use status::{Changes, Status, WaveformId};
 pub use waveform::{Method, WaveformInfo};
 
-/// The driver of a VIB-8.
+/// A VIB-8 on link `L`.
+///
+/// ```
+/// # use vibrobit_rtu::{Unit, link::Link};
+/// use vibro_devices::vib8::{Driver, Error};
+///
+/// async fn follow<L: Link>(link: L) -> Result<(), Error<L::Io>> {
+///     let mut module = Driver::new(link, Unit::new(192));
+///     let mut earlier = None;
+///     loop {
+///         let status = module.status().await?;
+///         let changes = status.changes_since(earlier.as_ref());
+///         for channel in changes.channels().members() {
+///             println!("{channel}: {:?}", module.channel_state(channel).await?.measurements[1].value);
+///         }
+///         for id in changes.waveforms() {
+///             let info = module.waveform_info(id).await?;
+///             let mut codes = vec![0; info.sample_count];
+///             module.download(&info, &mut codes, |_done| ()).await?;
+///         }
+///         earlier = Some(status);
+///         module.link().wait(std::time::Duration::from_secs(1)).await;
+///     }
+/// }
+/// ```
+///
+/// The manual fixes the order of words, low first: give the link the plain [`MODBUS`](vibrobit_rtu::Dialect::MODBUS)
+/// dialect.
 pub type Driver<L> = crate::driver::Driver<Vib8, L>;
 
 /// Why a procedure failed. `E` is the error of the link's transport.

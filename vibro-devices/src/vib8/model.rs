@@ -3,6 +3,7 @@
 mod archive;
 mod config;
 mod events;
+pub mod ideal;
 mod judge;
 mod port;
 mod scan;
@@ -28,13 +29,13 @@ use scan::Scan;
 pub use config::Config;
 
 /// The rate of the samples that a model takes.
-pub const ADC_RATE_HZ: u32 = 100_000;
+pub const SAMPLE_RATE_HZ: u32 = 100_000;
 
 /// The length of one channel's scan: ten seconds.
-pub const SCAN_SAMPLES: usize = 10 * ADC_RATE_HZ as usize;
+pub const SCAN_SAMPLES: usize = 10 * SAMPLE_RATE_HZ as usize;
 
 /// The samples of waveform memory that a model needs: five seconds for each of 80 waveforms, and for one in the making.
-pub const WAVEFORM_MEMORY_SAMPLES: usize = archive::SLOTS * archive::SLOT_SAMPLES;
+pub const MEMORY_WORDS: usize = archive::SLOTS * archive::SLOT_SAMPLES;
 
 /// The bytes of storage that a model needs.
 pub const STORAGE_BYTES: usize = SECTION.end();
@@ -46,9 +47,14 @@ const SECTION: Section = Section::new(*b"vib8", STAGED, SETTINGS_BYTES, 0);
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Error {
-    /// The waveform memory is shorter than [`WAVEFORM_MEMORY_SAMPLES`].
-    #[error("expected waveform memory for {WAVEFORM_MEMORY_SAMPLES} samples, got {0}")]
-    Memory(usize),
+    /// The waveform memory is shorter than [`MEMORY_WORDS`].
+    #[error("expected waveform memory for {expected} samples, found {found}")]
+    Memory {
+        /// The least that will do.
+        expected: usize,
+        /// What was given.
+        found: usize,
+    },
     /// The [`Config`] does not describe an input.
     #[error("expected a positive voltage for each code, and a short circuit below an open one")]
     Input,
@@ -63,15 +69,15 @@ pub enum Error {
     Filter(#[from] dsp_core::filter::Error),
 }
 
-/// A VIB-8 that keeps its settings in `S` and its waveforms in `M`.
+/// A VIB-8 that keeps its waveforms in `M` and its settings in `S`.
 ///
 /// The module has one ADC and powers one sensor at a time. Ask for the [`channel`](Self::channel), hand its codes to
 /// [`handle_samples`](Self::handle_samples), and ask again. A model is also the [`Handler`](server::Handler) of any
 /// number of RTU and TCP servers at once. Their requests may restart the scan, so ask after those too.
-pub struct Model<S, M> {
+pub struct Model<M, S> {
     config: Config,
     storage: S,
-    load_error: Option<StorageError>,
+    cycles: u64,
     image: Image<Vib8>,
     /// The ports as they were set at the start: new settings for them wait for a reboot.
     ports: Ports,
@@ -81,9 +87,10 @@ pub struct Model<S, M> {
     archive: Archive<M>,
 }
 
-impl<S: Storage, M: AsMut<[i32]>> Model<S, M> {
+impl<M: AsMut<[i32]>, S: Storage> Model<M, S> {
     /// Starts with the settings in `storage`, or with the [defaults](default_settings) if it has no sound ones.
-    pub fn new(config: Config, storage: S, waveform_memory: M) -> Result<Self, Error> {
+    /// [`power_up`](Self::power_up) tells which.
+    pub fn new(config: Config, memory: M, storage: S) -> Result<Self, Error> {
         config.check()?;
         let mut image = Image::new();
         image.set(Identity.name(), Text::new("VIB8").unwrap_or_default());
@@ -91,18 +98,17 @@ impl<S: Storage, M: AsMut<[i32]>> Model<S, M> {
         let mut model = Self {
             config,
             storage,
-            load_error: None,
+            cycles: 0,
             ports: Ports::of(&image),
             image,
             scan: Scan::new()?,
             baselines: Baselines::default(),
             triggers: Triggers::default(),
-            archive: Archive::new(waveform_memory)?,
+            archive: Archive::new(memory)?,
         };
-        model.reboot();
-        match model.load_error {
-            None | Some(StorageError::Damaged(_)) => Ok(model),
-            Some(error) => Err(error.into()),
+        match model.power_up() {
+            Ok(()) | Err(StorageError::Damaged(_)) => Ok(model),
+            Err(error) => Err(error.into()),
         }
     }
 
@@ -122,6 +128,7 @@ impl<S: Storage, M: AsMut<[i32]>> Model<S, M> {
     pub fn handle_samples(&mut self, codes: &[i32]) -> usize {
         let taken = self.scan.push(codes, &self.config, self.archive.spare());
         if self.scan.samples_left() == 0 {
+            self.cycles += 1;
             let scanned = self.scan.channel();
             if let Some(channel) = scanned {
                 self.conclude(channel);
@@ -137,7 +144,7 @@ impl<S: Storage, M: AsMut<[i32]>> Model<S, M> {
     }
 
     /// The registers, but for the samples of a waveform.
-    pub const fn image(&self) -> &Image<Vib8> {
+    pub const fn registers(&self) -> &Image<Vib8> {
         &self.image
     }
 
@@ -146,39 +153,39 @@ impl<S: Storage, M: AsMut<[i32]>> Model<S, M> {
         &self.storage
     }
 
-    /// Why the last start fell back on the defaults, if it did. A blank storage counts as damaged.
-    pub const fn load_error(&self) -> Option<StorageError> {
-        self.load_error
+    /// The scans completed since the model was made. Results change when it does.
+    pub const fn cycles(&self) -> u64 {
+        self.cycles
     }
 
     /// The settings for the RS485 port's server, or `None` if the port is off. They change only with a reboot.
-    pub fn rs485(&self) -> Option<server::Config> {
+    pub fn port_config(&self) -> Option<server::Config> {
         let Ports { rs485_enabled, unit, baud, .. } = self.ports;
         rs485_enabled.then(|| server::Config::new(Unit::new(unit as u8), Dialect::MODBUS, Line::new(baud)))
     }
 
-    /// Takes the identity and the staged settings of `image` and commits them. On an error nothing changes.
+    /// Takes the identity of `image`, stores its staged settings and resets. Invalid settings change nothing.
     ///
-    /// With the [defaults](default_settings) and a [`reboot`](Self::reboot), this is a long press of the reset button.
-    pub fn configure(&mut self, image: &Image<Vib8>) -> Result<(), Error> {
+    /// With the [defaults](default_settings), this is a long press of the reset button.
+    pub fn provision(&mut self, image: &Image<Vib8>) -> Result<(), Error> {
         store(&mut self.storage, image)?;
-        copy_settings(image, &mut self.image);
         for text in [Identity.name(), Identity.serial(), Identity.firmware()] {
             if !image.get(text).as_bytes().is_empty() {
                 self.image.set(text, image.get(text));
             }
         }
         self.image.set(Identity.board(), image.get(Identity.board()));
-        self.take_committed();
-        Ok(())
+        Ok(self.power_up()?)
     }
 
     /// Starts again from the stored settings, as after a power cut. Staged settings and waveforms are lost.
-    pub fn reboot(&mut self) {
+    ///
+    /// After an error the module runs on its defaults. A blank storage counts as damaged.
+    pub fn power_up(&mut self) -> Result<(), StorageError> {
         let staged = self.image.bytes_mut(STAGED, SETTINGS_BYTES).unwrap_or_default();
         let loaded = SECTION.load(&mut self.storage, staged);
-        self.load_error = loaded.and_then(|_| validate(&self.image).or(Err(StorageError::Damaged(STAGED)))).err();
-        if self.load_error.is_some() {
+        let loaded = loaded.and_then(|_| validate(&self.image).or(Err(StorageError::Damaged(STAGED))));
+        if loaded.is_err() {
             copy_settings(&default_settings(), &mut self.image);
         }
         self.ports = Ports::of(&self.image);
@@ -186,20 +193,17 @@ impl<S: Storage, M: AsMut<[i32]>> Model<S, M> {
         self.image.set(Vib8.last_write_error(), 0);
         Channel::all().for_each(|channel| self.image.set(channel.update_id(), 0));
         self.apply_staged();
+        loaded
     }
 
     fn commit(&mut self) -> Result<(), Error> {
         store(&mut self.storage, &self.image)?;
-        self.take_committed();
-        Ok(())
-    }
-
-    fn take_committed(&mut self) {
         // Every channel goes back to having no data, which is an update too.
         for counter in Channel::all().map(Channel::update_id).chain([Vib8.settings_id()]) {
             self.image.update(counter, |id| *id = id.wrapping_add(1));
         }
         self.apply_staged();
+        Ok(())
     }
 
     /// Puts the staged settings in force, and forgets all that was measured under the old ones.
@@ -242,7 +246,7 @@ impl<S: Storage, M: AsMut<[i32]>> Model<S, M> {
     }
 }
 
-impl<S, M> fmt::Debug for Model<S, M> {
+impl<M, S> fmt::Debug for Model<M, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Model").field("config", &self.config).finish_non_exhaustive()
     }

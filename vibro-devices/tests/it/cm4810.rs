@@ -5,11 +5,13 @@ mod analog;
 mod bc0087;
 mod behaviour;
 mod driver;
+mod recovery;
 mod reference;
 
 use std::f64::consts::TAU;
 
-use vibro_devices::cm4810::{Model, Setup, adc_code, model};
+use vibro_devices::cm4810::model::{self, Model, ideal::adc_code};
+use vibro_devices::cm4810::setup::Setup;
 use vibrobit_regs::cm4810::{Band, BandConfig, Cm4810, SensorConfig};
 
 const RATE_HZ: f64 = 51_562.5;
@@ -53,8 +55,8 @@ fn codes(g: f64) -> [i32; 4] {
 /// Runs whole measurements of a signal in g. Its time is the module's.
 fn run(model: &mut Module, measurements: u64, signal: impl Fn(f64) -> f64) {
     for _ in 0..measurements {
-        let start = (model.measurements() * 61_875).div_ceil(4);
-        let moments = (start..).take(model.samples_to_measurement());
+        let start = (model.cycles() * 61_875).div_ceil(4);
+        let moments = (start..).take(model.samples_left());
         model.handle_samples(&moments.map(|n| codes(signal(n as f64 / RATE_HZ))).collect::<Vec<_>>());
     }
 }

@@ -9,9 +9,9 @@ mod waveforms;
 use std::f64::consts::TAU;
 
 use vibro_devices::model::RamStorage;
+use vibro_devices::vib8::blocking::Driver;
 use vibro_devices::vib8::default_settings;
-use vibro_devices::vib8::driver::blocking::Driver;
-use vibro_devices::vib8::model::{self, Config, STORAGE_BYTES, WAVEFORM_MEMORY_SAMPLES};
+use vibro_devices::vib8::model::{self, Config, MEMORY_WORDS, STORAGE_BYTES};
 use vibrobit_regs::vib8::{Channel, Channels, Event, EventFlags, Measurement, Vib8};
 use vibrobit_rtu::link::Connection;
 use vibrobit_rtu::loopback::Loopback;
@@ -20,7 +20,7 @@ use vibrobit_rtu::{Dialect, Unit, rtu, server};
 
 type Image = vibrobit_regs::Image<Vib8>;
 type Storage = RamStorage<STORAGE_BYTES>;
-type Model = model::Model<Storage, Vec<i32>>;
+type Model = model::Model<Vec<i32>, Storage>;
 
 const COMMIT: u32 = 0x1234_5678;
 const REBOOT: [u16; 4] = [1, 2, 3, 4];
@@ -30,7 +30,7 @@ const BIAS_V: f64 = 10.0;
 const VOLTS_PER_M_S2: f64 = 0.1 / 9.806_65;
 
 fn start(config: Config, storage: Storage) -> Result<Model, model::Error> {
-    Model::new(config, storage, vec![0; WAVEFORM_MEMORY_SAMPLES])
+    Model::new(config, vec![0; MEMORY_WORDS], storage)
 }
 
 /// A module that scans `channels`, with the defaults as `change` leaves them.
@@ -39,7 +39,7 @@ fn module_with(config: Config, channels: Channels, change: impl FnOnce(&mut Imag
     image.set(Vib8.channels(), channels);
     change(&mut image);
     let mut model = start(config, Storage::new()).unwrap();
-    model.configure(&image).unwrap();
+    model.provision(&image).unwrap();
     model
 }
 
@@ -63,7 +63,7 @@ fn set_event(image: &mut Image, event: Event, text: &str, saves: Channels) {
 }
 
 fn code(volts: f64) -> i32 {
-    (volts / f64::from(CONFIG.volts_per_code())).round() as i32
+    model::ideal::adc_code(&CONFIG, volts)
 }
 
 /// Whole cycles of a sine of `rms_m_s2`, over a tenth of a second or else a second.

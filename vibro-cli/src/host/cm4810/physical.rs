@@ -1,10 +1,10 @@
 //! The X20CM4810's results in g and mm/s, for a module and for its simulation alike.
 
-use vibro_devices::cm4810::readings::{self, Sensitivity};
-use vibro_devices::cm4810::{Readings, Setup};
+use vibro_devices::cm4810::readings::{self, Readings, Sensitivity};
+use vibro_devices::cm4810::setup::Setup;
 use vibro_devices::settings::Field;
 use vibrobit_regs::Address;
-use vibrobit_regs::cm4810::{Channel, Item, Status, Values};
+use vibrobit_regs::cm4810::{Channel, Characteristic, Item, Status, Values};
 
 use crate::host::Reading;
 
@@ -39,23 +39,35 @@ impl Measured {
         (setup, status, sensors): (&Setup, Status, [Sensitivity; Channel::COUNT]),
         mut read: impl FnMut(Address) -> Result<u32, E>,
     ) -> Result<Physical, E> {
-        let count = read(self.address())? as i32;
-        let scale = |item: Item, count, status| {
+        let mut scale = |item: Item, address: fn(Item) -> Address, status| {
             let mut counts = Values::default();
-            counts[item] = count;
-            let readings = Readings::new(counts, status, setup).with_sensitivities(sensors);
-            Physical { value: readings.get(item), unit: readings.unit(item) }
+            counts[item] = read(address(item))? as i32;
+            let readings = |counts: &Values| Readings::new(counts.clone(), status, setup).with_sensitivities(sensors);
+            if let Err(readings::Error::Settling(channel)) = readings(&counts).get(item) {
+                // Only these tell a measured 0 from a placeholder.
+                for witness in [Characteristic::PeakRaw, Characteristic::KurtosisRaw] {
+                    counts[(channel, witness)] = read(address(Item::Channel(channel, witness)))? as i32;
+                }
+            }
+            let readings = readings(&counts);
+            Ok(Physical { value: readings.get(item), unit: readings.unit(item) })
         };
         Ok(match self {
-            Self::Value(item) => scale(item, count, status),
-            Self::Minimum(item) => scale(item, count, Status::empty()),
+            Self::Value(item) => scale(item, Item::address, status)?,
+            Self::Minimum(item) => scale(item, Item::min_address, Status::empty())?,
             Self::Maximum(item) => {
                 // A maximum starts from 0, so only its minimum shows that it has seen nothing.
-                let minimum = scale(item, read(item.min_address())? as i32, Status::empty());
-                if minimum.value.is_ok() { scale(item, count, Status::empty()) } else { minimum }
+                let minimum = scale(item, Item::min_address, Status::empty())?;
+                if minimum.value.is_ok() { scale(item, Item::max_address, Status::empty())? } else { minimum }
             }
             Self::Analog(channel) => Physical {
-                value: readings::analog_input(channel, count as i16, status, setup, sensors[channel.index()]),
+                value: readings::analog_input(
+                    channel,
+                    read(self.address())? as i16,
+                    status,
+                    setup,
+                    sensors[channel.index()],
+                ),
                 unit: readings::analog_unit(channel, setup),
             },
         })
@@ -84,6 +96,8 @@ pub(super) fn fault(error: readings::Error) -> &'static str {
     match error {
         readings::Error::Overflow => "overflow",
         readings::Error::BrokenWire(_) => "broken_wire",
+        readings::Error::VelocityOff(_) => "velocity_off",
+        readings::Error::Settling(_) => "settling",
         _ => "none",
     }
 }

@@ -3,8 +3,8 @@
 use std::io;
 
 use vibro_devices::settings::{self, Field, Settings};
-use vibro_devices::vib8::driver::blocking::Driver;
-use vibro_devices::vib8::driver::{ChannelState, Error, Status};
+use vibro_devices::vib8::blocking::Driver;
+use vibro_devices::vib8::{ChannelState, Error, Status};
 use vibrobit_regs::Device;
 use vibrobit_regs::vib8::{AlarmCondition, Channel, ChannelStatus, Event, EventFlags, Measurement, Quantity, Vib8};
 

@@ -2,17 +2,18 @@
 
 use core::time::Duration;
 
-use flatstream::{Config, Endpoint, Fault};
-use vibrobit_regs::cm4810::{Buffer, BufferRequest, Channel, Control, Speed, Status, Values};
+use flatstream::Fault;
+use vibrobit_regs::cm4810::{Buffer, BufferRequest, Channel, Control, Speed, Status};
 
+use super::streams::{BufferStream, Measurement, ROUND_TRIP_CYCLES, ValueStream};
 use super::{Cyclic, Driver, Error, Extremes};
-use crate::cm4810::{Inputs, Outputs, RATE_HZ, Range, Readings, readings};
+use crate::cm4810::{Inputs, Outputs, Range, Readings, SAMPLE_RATE_HZ, readings};
 
 /// How long the module may stand still. At the slowest bus cycle and without Forward, its values take 1 s.
 const PATIENCE: Duration = Duration::from_secs(5);
 
-/// More cycles than any round trip takes.
-const ROUND_TRIP_CYCLES: u32 = 16;
+/// The module holds two requests, each for at most 65535 words.
+const MAX_LEFTOVER_BYTES: usize = 2 * 4 * 65_535;
 
 /// Values that begin this soon after a lock are those of its buffers: the next ones come after 300 ms.
 const LOCK_IS_FRESH: Duration = Duration::from_millis(150);
@@ -28,37 +29,44 @@ pub(super) struct State {
     locked_for: Duration,
     has_seen_no_lock: bool,
     locked_readings: Option<Readings>,
+    /// Whether the module may have lost its settings.
+    has_restarted: bool,
 }
 
 #[derive(Debug)]
 struct Streams {
-    values: Endpoint<0, 13>,
-    message: [u8; Values::BYTES],
-    message_is_locked: bool,
-    buffers: Endpoint<4, 5>,
-    request: Option<[u8; 3]>,
-    /// Outlives a dropped future.
-    is_uploading: bool,
+    values: ValueStream,
+    buffers: BufferStream,
 }
 
 impl State {
     fn streams(&mut self) -> Result<&mut Streams, flatstream::Error> {
         Ok(match &mut self.streams {
             Some(streams) => streams,
-            none => none.insert(Streams {
-                values: Endpoint::new(Config::new())?,
-                message: [0; Values::BYTES],
-                message_is_locked: false,
-                buffers: Endpoint::new(Config::new())?,
-                request: None,
-                is_uploading: false,
-            }),
+            none => none.insert(Streams { values: ValueStream::new()?, buffers: BufferStream::new()? }),
         })
+    }
+
+    pub(super) const fn handle_new_settings(&mut self) {
+        self.locked_for = Duration::MAX;
+        if let Some(streams) = &mut self.streams {
+            streams.values.handle_new_settings();
+        }
+    }
+
+    /// Whether there is a lock that this driver has asked for.
+    fn holds_lock(&self) -> bool {
+        self.is_locked() && self.outputs.control.contains(Control::LOCK)
     }
 
     fn is_locked(&self) -> bool {
         self.inputs.status.contains(Status::LOCKED)
     }
+}
+
+/// A bus that claims to take no time must still time out.
+fn cycle_time(bus: &impl Cyclic) -> Duration {
+    bus.cycle_time().max(Duration::from_micros(100))
 }
 
 /// Counts the time that a procedure has waited in vain.
@@ -74,10 +82,9 @@ impl Patience {
     }
 
     fn spend<B: Cyclic>(&mut self, bus: &B) -> Result<(), Error<B::Error>> {
-        // A bus that claims to take no time must still time out.
-        self.waited = self.waited.saturating_add(bus.cycle_time().max(Duration::from_micros(100)));
+        self.waited = self.waited.saturating_add(cycle_time(bus));
         if self.waited > self.limit {
-            Err(Error::Timeout { awaited: self.awaited, patience: self.limit })
+            Err(Error::Timeout { expected: self.awaited, patience: self.limit })
         } else {
             Ok(())
         }
@@ -85,15 +92,18 @@ impl Patience {
 }
 
 impl<B: Cyclic> Driver<B> {
-    /// Runs one bus cycle, and returns the measurement whose last bytes came in it.
+    /// Runs one bus cycle, and returns the measurement whose last bytes came in it, unless that may be older than
+    /// the settings or the stream.
     pub async fn cycle(&mut self) -> Result<Option<Readings>, Error<B::Error>> {
         self.cycle_with(|_, _| ()).await
     }
 
     /// Runs bus cycles until a measurement has arrived, in function model 0 or 1. Called in a loop it misses none, if
-    /// the bus moves 20 sequences in 300 ms.
+    /// the bus moves 20 sequences in 300 ms. After any other procedure it passes over the one that is under way, whose
+    /// age it cannot know.
     pub async fn next_readings(&mut self) -> Result<Readings, Error<B::Error>> {
         self.expect_streams().await?;
+        self.cyclic.streams()?.values.distrust();
         let mut patience = Patience::new("a measurement", PATIENCE);
         loop {
             if let Some(readings) = self.cycle().await? {
@@ -104,9 +114,18 @@ impl<B: Cyclic> Driver<B> {
     }
 
     /// Freezes the buffers or, in function models 2 and 254, the values. The module first fills its slowest buffer,
-    /// which takes up to 16 s, or 127 s with long buffers.
+    /// which takes up to 16 s, or 127 s with long buffers. A lock that another host has left is ended first.
     pub async fn lock(&mut self) -> Result<(), Error<B::Error>> {
-        let refill = Duration::from_secs_f32(self.known_setup().await?.refill_samples() as f32 / RATE_HZ);
+        let refill = Duration::from_secs_f32(self.known_setup().await?.refill_samples() as f32 / SAMPLE_RATE_HZ);
+        self.verify_setup().await?;
+        if !self.cyclic.has_seen_no_lock {
+            for _ in 0..ROUND_TRIP_CYCLES {
+                self.cycle().await?;
+            }
+        }
+        if !self.cyclic.outputs.control.contains(Control::LOCK) {
+            self.unlock().await?;
+        }
         self.steer_lock(true, Patience::new("the lock", refill + PATIENCE)).await
     }
 
@@ -149,9 +168,9 @@ impl<B: Cyclic> Driver<B> {
             patience.spend(&self.bus)?;
         }
         if received != 4 * words {
-            return Err(Error::Length { expected: 4 * words, got: received });
+            return Err(Error::Length { expected: 4 * words, found: received });
         }
-        self.cyclic.streams()?.is_uploading = false;
+        self.cyclic.streams()?.buffers.finish();
         Ok(range)
     }
 
@@ -162,7 +181,7 @@ impl<B: Cyclic> Driver<B> {
         for _ in 0..ROUND_TRIP_CYCLES {
             self.cycle().await?;
         }
-        self.read_extremes().await
+        self.extremes().await
     }
 
     /// What the last cycle showed in the analog input of `channel`: see [`readings::analog_input`].
@@ -171,10 +190,10 @@ impl<B: Cyclic> Driver<B> {
         Ok(readings::analog_input(channel, analog[channel.index()], status, self.known_setup().await?, sensor))
     }
 
-    async fn cycle_with(&mut self, mut upload: impl FnMut(&[u8], bool)) -> Result<Option<Readings>, Error<B::Error>> {
+    async fn cycle_with(&mut self, upload: impl FnMut(&[u8], bool)) -> Result<Option<Readings>, Error<B::Error>> {
         let state = &mut self.cyclic;
         let streams = state.streams()?;
-        let frames = (streams.values.poll_transmit(&mut ()), streams.buffers.poll_transmit(&mut streams.request));
+        let frames = (streams.values.poll_transmit(), streams.buffers.poll_transmit());
         (state.outputs.value_stream, state.outputs.buffer_stream) = frames;
         let inputs = self.bus.exchange(&state.outputs).await.map_err(Error::Bus)?;
 
@@ -189,23 +208,19 @@ impl<B: Cyclic> Driver<B> {
         state.has_seen_no_lock |= !state.is_locked();
         let lock_is_fresh = state.is_locked() && state.locked_for < LOCK_IS_FRESH;
         let streams = state.streams()?;
-        streams.buffers.handle_frame(&inputs.buffer_stream).for_each(|piece| upload(piece.bytes(), piece.is_last()));
-        let mut counts = None;
-        for fragment in streams.values.handle_frame(&inputs.value_stream) {
-            if fragment.offset() == 0 {
-                streams.message_is_locked = lock_is_fresh;
-            }
-            if let Some(message) = fragment.assemble(&mut streams.message)? {
-                let wrong_length = |_| Error::Length { expected: Values::BYTES, got: message.len() };
-                counts = Some((Values::decode(message.try_into().map_err(wrong_length)?), streams.message_is_locked));
-            }
+        streams.buffers.handle_frame(inputs.buffer_stream, cycle_time(&self.bus), upload);
+        let measurement = streams.values.handle_frame(&inputs.value_stream, inputs.status, lock_is_fresh)?;
+        state.has_restarted |= streams.values.poll_restart();
+        if state.has_restarted {
+            self.verify_setup().await?;
+            self.cyclic.has_restarted = false;
         }
-        let Some((counts, is_locked)) = counts else { return Ok(None) };
-        let readings = self.scale(counts, inputs.status).await?;
+        let Some(Measurement { counts, status, is_locked, is_stale }) = measurement else { return Ok(None) };
+        let readings = self.scale(counts, status).await?;
         if is_locked && self.cyclic.is_locked() {
             self.cyclic.locked_readings.get_or_insert_with(|| readings.clone());
         }
-        Ok(Some(readings))
+        Ok((!is_stale).then_some(readings))
     }
 
     async fn expect_streams(&mut self) -> Result<(), Error<B::Error>> {
@@ -223,27 +238,24 @@ impl<B: Cyclic> Driver<B> {
         }
     }
 
-    /// Queues `request` on a stream that is open both ways and carries nothing older.
+    /// Queues `request`, once what is left of earlier uploads has drained from the stream.
     async fn request(&mut self, request: BufferRequest) -> Result<(), Error<B::Error>> {
-        if !self.cyclic.is_locked() {
+        if !self.cyclic.holds_lock() {
             return Err(Error::NotLocked);
         }
-        let streams = self.cyclic.streams()?;
-        if core::mem::replace(&mut streams.is_uploading, true) {
-            streams.buffers.resynchronize();
-            streams.request = None;
-        }
-        let mut patience = Patience::new("the buffer stream to synchronize", PATIENCE);
-        loop {
-            let streams = self.cyclic.streams()?;
-            while streams.buffers.poll_fault().is_some() {}
-            if streams.buffers.can_transmit() && streams.buffers.can_receive() && streams.request.is_none() {
-                streams.request = Some(request.to_bytes());
-                return Ok(());
-            }
-            self.cycle().await?;
+        self.cyclic.streams()?.buffers.abandon();
+        let (mut patience, mut drained) = (Patience::new("an open and idle buffer stream", PATIENCE), 0);
+        while !self.cyclic.streams()?.buffers.try_request(request.to_bytes(), cycle_time(&self.bus)) {
+            self.cycle_with(|bytes, _| {
+                drained += bytes.len().max(1);
+                if drained <= MAX_LEFTOVER_BYTES {
+                    patience.waited = Duration::ZERO;
+                }
+            })
+            .await?;
             patience.spend(&self.bus)?;
         }
+        Ok(())
     }
 
     /// After a new synchronization the request may be lost or repeated, so the upload cannot go on.
@@ -251,7 +263,7 @@ impl<B: Cyclic> Driver<B> {
         if !self.cyclic.is_locked() {
             return Err(Error::NotLocked);
         }
-        let buffers = &mut self.cyclic.streams()?.buffers;
+        let buffers = &mut self.cyclic.streams()?.buffers.endpoint;
         let fault = core::iter::from_fn(|| buffers.poll_fault()).find(|&fault| fault != Fault::Timeout);
         fault.map_or(Ok(()), |fault| Err(Error::Interrupted(fault)))
     }

@@ -17,14 +17,24 @@ pub enum Error<E: core::error::Error + 'static> {
     #[error(transparent)]
     Value(#[from] setup::Error),
     /// A setting was read back with another value.
-    #[error("wrote {written} to {}, but read back {echo}", .entry.name())]
+    #[error("wrote {expected} to {}, but read back {found}", .entry.name())]
     Unconfirmed {
         /// The setting.
         entry: Entry,
         /// What was written.
-        written: u16,
+        expected: u16,
         /// What the module shows.
-        echo: u16,
+        found: u16,
+    },
+    /// The module no longer holds the settings by which its counts would be scaled.
+    #[error("expected {expected} in {}, found {found}: configure the module again, it may have lost power", .entry.name())]
+    SetupLost {
+        /// The first setting that differs.
+        entry: Entry,
+        /// What the driver wrote or read before.
+        expected: u16,
+        /// What the module shows.
+        found: u16,
     },
     /// Values were to be read one by one in function model 0 or 1.
     #[error("the module streams its values: clear fast_master in sensor_config to read them one by one")]
@@ -36,10 +46,10 @@ pub enum Error<E: core::error::Error + 'static> {
     #[error("the buffers are not locked")]
     NotLocked,
     /// The module did not do its part in time.
-    #[error("expected {awaited} within {patience:?}")]
+    #[error("expected {expected} within {patience:?}")]
     Timeout {
         /// What did not come.
-        awaited: &'static str,
+        expected: &'static str,
         /// How long the driver waited.
         patience: Duration,
     },
@@ -47,12 +57,12 @@ pub enum Error<E: core::error::Error + 'static> {
     #[error("the upload broke off")]
     Interrupted(#[source] flatstream::Fault),
     /// A message had the wrong length.
-    #[error("expected a message of {expected} bytes, got {got}")]
+    #[error("expected a message of {expected} bytes, found {found}")]
     Length {
         /// What the manual says.
         expected: usize,
         /// What came.
-        got: usize,
+        found: usize,
     },
     /// A stream cannot be set up, or its message is too long.
     #[error(transparent)]

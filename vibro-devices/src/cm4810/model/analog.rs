@@ -69,6 +69,10 @@ impl Analog {
             samples: if samples & CYCLIC_SAMPLES == 0 { samples } else { outputs.analog_samples[channel.index()] },
             single_shot: config.contains(AnalogConfig::single_shot(channel)),
         });
+        let meaning = |task: Task| (task.value, task.source);
+        if task.map(meaning) != self.task.map(meaning) {
+            self.value = 0.0;
+        }
         let control_bit = outputs.analog_control >> channel.index() & 1 != 0;
         let running = self.running.take().filter(|_| task == self.task);
         self.running = match task.filter(|task| (1..=MAX_ANALOG_SAMPLES).contains(&task.samples)) {

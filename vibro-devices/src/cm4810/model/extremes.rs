@@ -44,6 +44,12 @@ impl Extremes {
         }
     }
 
+    pub(super) fn forget(&mut self, item: Item) {
+        for period in [&mut self.running, &mut self.published] {
+            [period.min[item], period.max[item]] = initial_extremes(item);
+        }
+    }
+
     pub(super) fn publish(&mut self) {
         self.published = core::mem::replace(&mut self.running, Period::new());
     }

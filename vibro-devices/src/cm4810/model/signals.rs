@@ -13,7 +13,7 @@ use vibrobit_regs::cm4810::{Buffer, Channel, Cm4810};
 
 use super::ring::Ring;
 use crate::cm4810::range::WINDOW;
-use crate::cm4810::{RATE_HZ, Range, Setup};
+use crate::cm4810::{Range, SAMPLE_RATE_HZ, Setup};
 
 /// The most codes that are filtered at a time, on the stack.
 pub(super) const RUN: usize = 1024;
@@ -110,7 +110,7 @@ impl Signals {
             design,
             to_wide: Decimator::new(stage(2))?,
             to_narrow: Decimator::new(stage(5))?,
-            detector: Envelope::new(design.high_pass_hz.into(), RATE_HZ / 2.0, stage(5))?,
+            detector: Envelope::new(design.high_pass_hz.into(), SAMPLE_RATE_HZ / 2.0, stage(5))?,
             envelope: Branch::new(design.envelope_decimation / NARROW.decimation(), raw.recording.end())?,
             narrow,
             raw,

@@ -7,7 +7,7 @@ use vibrobit_regs::Device;
 use vibrobit_regs::cm4810::{Band, BandConfig, Buffer, Channel, Cm4810, SensorConfig};
 
 use super::Report;
-use crate::cm4810::Setup;
+use crate::cm4810::setup::Setup;
 
 pub(super) fn check(report: &mut Report<'_>) {
     if report.settings.map() != Cm4810::MAP {
@@ -35,15 +35,30 @@ pub(super) fn check(report: &mut Report<'_>) {
             }
         }
     }
+    for channel in Channel::all().filter(|&channel| !sensors.contains(SensorConfig::supply(channel))) {
+        let has_band = Band::all().any(|band| channel_of(&setup, band) == Some(channel));
+        if has_band || sensors.contains(SensorConfig::velocity(channel)) || setup.get(channel.analog_samples()) != 0 {
+            let effect = "an IEPE sensor has no power from the module, and a broken wire goes unnoticed";
+            report.warning(
+                Cm4810.sensor_config(),
+                format!("lacks {channel}_supply, though {channel} is in use: {effect}"),
+            );
+        }
+    }
     Band::all().for_each(|band| check_band(report, &setup, band));
+}
+
+/// A band has no switch: one that is left at its defaults is not in use.
+fn channel_of(setup: &Setup, band: Band) -> Option<Channel> {
+    let config = setup.get(band.config());
+    config.channel().filter(|_| !config.is_empty() || setup.get(band.low()) != 0 || setup.get(band.high()) != 0)
 }
 
 fn check_band(report: &mut Report<'_>, setup: &Setup, band: Band) {
     let config = setup.get(band.config());
     let [order, tolerance, low, high] =
         [band.order(), band.tolerance(), band.low(), band.high()].map(|word| setup.get(word));
-    // A band has no switch: one that is left at its defaults is not in use.
-    let Some(channel) = config.channel().filter(|_| !config.is_empty() || low != 0 || high != 0) else { return };
+    let Some(channel) = channel_of(setup, band) else { return };
     if config.signal().is_velocity() && !setup.get(Cm4810.sensor_config()).contains(SensorConfig::velocity(channel)) {
         report.error(band.config(), format!("always gives 0: sensor_config lacks {channel}_velocity"));
     }

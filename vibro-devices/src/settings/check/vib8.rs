@@ -62,8 +62,14 @@ fn check_alarm(report: &mut Report<'_>, image: &Image, channel: Channel, measure
     if matches!(condition, AlarmCondition::Above | AlarmCondition::Outside) && image.get(alarm.high()) >= max {
         report.error(alarm.high(), format!("can never be exceeded: the scale ends at {max}"));
     }
-    if condition == AlarmCondition::Below && image.get(alarm.low()) <= min {
+    if matches!(condition, AlarmCondition::Below | AlarmCondition::Outside) && image.get(alarm.low()) <= min {
         report.error(alarm.low(), format!("can never be undercut: the scale starts at {min}"));
+    }
+    if condition == AlarmCondition::Inside && image.get(alarm.low()) >= max {
+        report.error(alarm.low(), format!("can never be exceeded: the scale ends at {max}"));
+    }
+    if condition == AlarmCondition::Inside && image.get(alarm.high()) <= min {
+        report.error(alarm.high(), format!("can never be undercut: the scale starts at {min}"));
     }
 }
 

@@ -5,7 +5,7 @@ use vibrobit_regs::Image;
 use vibrobit_regs::vib8::{Channel, Events, Vib8, Waveform};
 
 use super::scan::{RATE_HZ, waveform_samples};
-use super::{Error, WAVEFORM_MEMORY_SAMPLES, acceleration_per_volt, put};
+use super::{Error, MEMORY_WORDS, acceleration_per_volt, put};
 use crate::vib8::STATE_BYTES;
 
 const DEPTH: usize = 10;
@@ -30,7 +30,7 @@ pub(super) struct Archive<M> {
 impl<M: AsMut<[i32]>> Archive<M> {
     pub(super) fn new(mut memory: M) -> Result<Self, Error> {
         match memory.as_mut().len() {
-            samples @ ..WAVEFORM_MEMORY_SAMPLES => Err(Error::Memory(samples)),
+            found @ ..MEMORY_WORDS => Err(Error::Memory { expected: MEMORY_WORDS, found }),
             _ => Ok(Self { memory, saved: Default::default(), spare: 0 }),
         }
     }

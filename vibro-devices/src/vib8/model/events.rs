@@ -4,10 +4,10 @@ use logic_vm::event::{self, Condition, Flag, Truth};
 use vibrobit_regs::Image;
 use vibrobit_regs::vib8::{Channel, ChannelStatus, Event, Events, Measurement, MeasurementFlags as Flags, Vib8};
 
-use super::{ADC_RATE_HZ, SCAN_SAMPLES, setting};
+use super::{SAMPLE_RATE_HZ, SCAN_SAMPLES, setting};
 use crate::vib8::limits::runs;
 
-const SCAN_S: u32 = SCAN_SAMPLES as u32 / ADC_RATE_HZ;
+const SCAN_S: u32 = SCAN_SAMPLES as u32 / SAMPLE_RATE_HZ;
 
 #[derive(Default)]
 pub(super) struct Triggers {

@@ -13,7 +13,7 @@ const DATA: u16 = Waveform.data().address().0;
 const INFO: u16 = Waveform.channel().address().0;
 const NOT_THERE: Exception = Exception::ILLEGAL_DATA_ADDRESS;
 
-impl<S: Storage, M: AsMut<[i32]>> Handler for Model<S, M> {
+impl<M: AsMut<[i32]>, S: Storage> Handler for Model<M, S> {
     fn read_holding(&mut self, address: u16, image: &mut [u8]) -> Result<(), Exception> {
         let mut touched = None;
         for area in Image::<Vib8>::areas(Address(address), image.len()) {
@@ -66,7 +66,7 @@ impl<S: Storage, M: AsMut<[i32]>> Handler for Model<S, M> {
     }
 }
 
-impl<S: Storage, M: AsMut<[i32]>> Model<S, M> {
+impl<M: AsMut<[i32]>, S: Storage> Model<M, S> {
     fn write(&mut self, address: Address, bytes: &[u8]) -> Result<(), Exception> {
         if address == Vib8.settings_command().address() {
             expect(self.config.commit_word, Vib8.settings_command().decode(bytes).ok())?;
@@ -76,7 +76,8 @@ impl<S: Storage, M: AsMut<[i32]>> Model<S, M> {
             });
         }
         if address == Vib8.reboot_command().address() {
-            return expect(self.config.reboot_words, Vib8.reboot_command().decode(bytes).ok()).map(|()| self.reboot());
+            return expect(self.config.reboot_words, Vib8.reboot_command().decode(bytes).ok())
+                .map(|()| _ = self.power_up());
         }
         for area in Image::<Vib8>::areas(address, bytes.len()) {
             area.ok().filter(|area| area.role().is_setting() || area.address().0 == SELECTION).ok_or(NOT_THERE)?;

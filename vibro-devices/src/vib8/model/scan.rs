@@ -5,11 +5,11 @@ use dsp_core::stats::Moments;
 use vibrobit_regs::Image;
 use vibrobit_regs::vib8::{Channel, ChannelStatus, Filter, Measurement, Quantity, Vib8};
 
-use super::{ADC_RATE_HZ, Config, SCAN_SAMPLES, setting};
+use super::{Config, SAMPLE_RATE_HZ, SCAN_SAMPLES, setting};
 use crate::vib8::limits::LOWEST_CORNER;
 
 const FACTOR: usize = 10;
-pub(super) const RATE_HZ: f32 = ADC_RATE_HZ as f32 / FACTOR as f32;
+pub(super) const RATE_HZ: f32 = SAMPLE_RATE_HZ as f32 / FACTOR as f32;
 
 /// Section 1.4: flat to 3 kHz, and nothing left above 5 kHz.
 const ANTI_ALIAS: DecimatorConfig = DecimatorConfig::new(FACTOR).with_bands(0.3, 0.5);

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, SQRT_2, TAU};
 
-use vibro_devices::cm4810::{Readings, Setup};
+use vibro_devices::cm4810::{readings::Readings, setup::Setup};
 use vibrobit_regs::cm4810::Characteristic as C;
 use vibrobit_regs::cm4810::*;
 
@@ -56,9 +56,9 @@ fn compare(setup: &Setup, channels: &[Channel], samples: &[[i32; 4]], first: usi
     let (mut model, mut rest) = (module(setup), samples);
     model.write(SPEED.frequency().address(), 2993).unwrap();
     let (mut compared, mut worst_ratio, mut worst_shape) = (0, 0f64, 0f64);
-    while let Some(block) = rest.split_off(..model.samples_to_measurement()) {
+    while let Some(block) = rest.split_off(..model.samples_left()) {
         model.handle_samples(block);
-        let (number, readings) = (model.measurements() as usize, model.readings());
+        let (number, readings) = (model.cycles() as usize, model.results());
         for (item, exact) in references.iter().filter(|_| number >= first).flat_map(|it| it.measurement(number, 29.93))
         {
             let step = match item {
@@ -79,7 +79,7 @@ fn compare(setup: &Setup, channels: &[Channel], samples: &[[i32; 4]], first: usi
     }
     assert!(compared >= 20 * channels.len());
     println!("{compared} values: at most {:.4}% beyond rounding, shape within {worst_shape:.4}", 100.0 * worst_ratio);
-    model.readings()
+    model.results()
 }
 
 /// Tones, a carrier that is modulated at the order 3.58, and some noise for the noise bands.
@@ -110,7 +110,7 @@ fn sines_in_the_slow_ranges_agree_with_double_precision() {
 fn a_sine_gives_its_closed_forms() {
     let mut model = module(&setup(VELOCITY));
     run(&mut model, 6, |t| 1.0 + 2.0 * sine(83.7, t));
-    let get = |value| model.readings().get((CH3, value)).unwrap();
+    let get = |value| model.results().get((CH3, value)).unwrap();
     let velocity = SQRT_2 * MM_S2_PER_G / (TAU * 83.7);
     let expected = [SQRT_2, SQRT_2, 2.0, SQRT_2, velocity, velocity];
     let values = [C::RmsRaw, C::RmsAccRaw, C::PeakRaw, C::CrestFactorRaw, C::RmsVelRaw, C::Iso10816];
@@ -125,7 +125,7 @@ fn a_sine_gives_its_closed_forms() {
 fn a_modulated_carrier_gives_its_closed_forms() {
     let mut model = module(&setup(VELOCITY));
     run(&mut model, 6, |t| (2.0 + sine(90.0, t)) * sine(4321.0, t));
-    let get = |value| model.readings().get((CH1, value)).unwrap();
+    let get = |value| model.results().get((CH1, value)).unwrap();
     assert_near(get(C::PeakHighFrequency), 3.0, 0.01);
     assert_near(get(C::RmsHighFrequency), 1.5, 0.002);
     assert_near(get(C::RmsAccEnvelope), 1.0 / SQRT_2, 0.01);
@@ -145,7 +145,7 @@ fn the_lines_beside_a_band_count_by_their_distance() {
     run(&mut model, 6, |t| SQRT_2 * 10.0 * sine(159.0 * line_hz, t));
     let share = 1.0 / 6.0 + 4.0 / 6.0 * (1.0 - (100.25 / line_hz - 159.0));
     for (band, expected) in bands.into_iter().zip([10.0, 10.0 * share.sqrt(), 0.0]) {
-        assert_near(model.readings().get(band).unwrap(), expected, 0.005);
+        assert_near(model.results().get(band).unwrap(), expected, 0.005);
     }
 }
 
@@ -157,7 +157,7 @@ fn noise_bands_show_the_floor_and_not_the_tones() {
     run(&mut model, 6, |t| 20.0 * sine(700.0, t) + 12f64.sqrt() * (random.borrow_mut().f64() - 0.5));
     // White noise of 1 g: a line's squared amplitude is exponential, with a mean of twice the power in 1.5 lines.
     let median = (2.0 * 1.5 / (8192.0 * 10.0 / 2.0) * 2f64.ln()).sqrt();
-    assert_near(model.readings().get(band).unwrap(), median, 0.1 * median);
+    assert_near(model.results().get(band).unwrap(), median, 0.1 * median);
 }
 
 /// The drive-end channel of a recording of the Case Western Reserve University Bearing Data Center, resampled.

@@ -1,6 +1,6 @@
 //! The analog inputs, cycle by cycle.
 
-use vibro_devices::cm4810::{Outputs, Setup};
+use vibro_devices::cm4810::{Outputs, setup::Setup};
 use vibrobit_regs::cm4810::*;
 
 use super::{Module, codes, module, run};
@@ -83,4 +83,13 @@ fn a_new_cyclic_count_drops_the_measurement_under_way() {
     step(&mut model, (1, 0), 100, 1.0);
     let shown = [(100, 60), (50, 49), (50, 1)].map(|(count, samples)| step(&mut model, (1, count), samples, 1.0));
     assert_eq!(shown, [(0, false), (0, false), (4096, true)]);
+}
+
+#[test]
+fn a_new_task_does_not_show_the_value_of_the_old() {
+    let mut model = computing(wideband(AnalogValue::Mean), 100);
+    step(&mut model, (0, 0), 100, 1.0);
+    assert_eq!(step(&mut model, (1, 0), 100, 1.0).0, 4096);
+    model.write(Cm4810.analog_config().address(), wideband(AnalogValue::CrestFactor).bits().into()).unwrap();
+    assert_eq!(model.read(CH1.analog_input().address()), Ok(0));
 }

@@ -1,8 +1,7 @@
 //! Acyclic access through the bus controller.
 
 use vibro_devices::cm4810::bc0087::{self, Slot, Station};
-use vibro_devices::cm4810::driver::Error;
-use vibro_devices::cm4810::{Setup, blocking};
+use vibro_devices::cm4810::{Error, blocking, setup::Setup};
 use vibrobit_regs::cm4810::*;
 use vibrobit_rtu::link::Connection;
 use vibrobit_rtu::loopback::Loopback;
@@ -20,13 +19,13 @@ fn connect(slot: u8) -> Driver {
 }
 
 fn station(driver: &mut Driver) -> &mut Station<Vec<i32>> {
-    driver.bus().link().transport_mut().handler_mut()
+    driver.bus_mut().link_mut().transport_mut().handler_mut()
 }
 
 #[test]
 fn requests_are_those_of_the_public_drivers() {
     let (mut driver, (sender, requests)) = (connect(2), std::sync::mpsc::channel());
-    driver.bus().link().transport_mut().on_frame(move |frame, _| {
+    driver.bus_mut().link_mut().transport_mut().on_frame(move |frame, _| {
         if frame.direction == Direction::Request {
             sender.send(frame.bytes[1..frame.bytes.len() - 2].to_vec()).unwrap();
         }
@@ -51,21 +50,25 @@ fn settings_go_there_and_back_and_values_follow() {
     assert_eq!(driver.read_setup().unwrap(), setup);
 
     run(station(&mut driver).model_mut(), 6, |t| 3.0 * sine(100.0, t));
-    let readings = driver.read_readings().unwrap();
-    assert_eq!(readings, station(&mut driver).model().readings());
+    let readings = driver.results().unwrap();
+    assert_eq!(readings, station(&mut driver).model().results());
     assert_eq!(readings.get(Band::of::<32>()).unwrap(), 2.121);
 }
 
 #[test]
 fn nothing_is_written_to_another_slot() {
     let error = connect(1).write(Cm4810.autogain_delay(), 7).unwrap_err();
-    assert!(matches!(error, Error::Bus(bc0087::Error::WrongModule { slot: 1, id: 0 })), "{error}");
+    assert!(matches!(error, Error::Bus(bc0087::Error::WrongModule { slot: 1, found: 0 })), "{error}");
 }
 
 #[test]
 fn a_write_that_does_not_stick_is_an_error() {
     let mut driver = connect(2);
-    driver.bus().link().transport_mut().on_frame(|_, station| station.model_mut().configure(&Setup::new()).unwrap());
+    driver
+        .bus_mut()
+        .link_mut()
+        .transport_mut()
+        .on_frame(|_, station| station.model_mut().configure(&Setup::new()).unwrap());
     let error = driver.write(Cm4810.autogain_delay(), 7).unwrap_err();
     assert_eq!(error.to_string(), "wrote 7 to autogain_delay, but read back 50");
 }

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use vibro_devices::cm4810::readings::Error::{BrokenWire, NoSignal, Overflow};
-use vibro_devices::cm4810::readings::{Reference, Sensitivity};
-use vibro_devices::cm4810::{Model, Readings, Setup, model, setup};
+use vibro_devices::cm4810::model::{self, Model};
+use vibro_devices::cm4810::readings::Error::{BrokenWire, NoSignal, Overflow, Settling, VelocityOff};
+use vibro_devices::cm4810::readings::{Readings, Reference, Sensitivity};
+use vibro_devices::cm4810::setup::{self, Setup};
 use vibrobit_regs::Address;
 use vibrobit_regs::cm4810::Characteristic as C;
 use vibrobit_regs::cm4810::*;
@@ -23,7 +24,7 @@ fn quick(sensors: SensorConfig) -> Setup {
 }
 
 fn peak_g(model: &Module) -> f32 {
-    model.readings().get((CH1, C::PeakRaw)).unwrap()
+    model.results().get((CH1, C::PeakRaw)).unwrap()
 }
 
 fn control(model: &mut Module, control: Control) {
@@ -55,7 +56,7 @@ fn blocks_of_any_size_give_the_same_counts_every_300_ms() {
     let [whole, cut] = [samples.len(), 37].map(|size| {
         let mut model = module(&quick(SensorConfig::CH1_VELOCITY));
         samples.chunks(size).for_each(|block| model.handle_samples(block));
-        (model.measurements(), model.samples_to_measurement(), model.readings())
+        (model.cycles(), model.samples_left(), model.results())
     });
     assert_eq!((whole.0, whole.1), (6, 15_469));
     assert_eq!(whole, cut);
@@ -67,23 +68,24 @@ fn a_value_is_zero_until_its_window_is_full_and_velocity_unless_enabled() {
     let band = set_band(&mut setup, 1, BandConfig::new(CH1, Signal::RawVelocity), [0, 4000]);
     let mut model = module(&setup);
     run(&mut model, 5, tone(1.0));
-    assert_eq!(peak_g(&model), 0.0);
+    assert_eq!(model.results().get((CH1, C::PeakRaw)), Err(Settling(CH1)));
     run(&mut model, 1, tone(1.0));
-    let counts = model.readings().counts().clone();
+    let counts = model.results().counts().clone();
     assert_eq!([counts[(CH1, C::RmsVelRaw)], counts[band]], [0, 0]);
+    assert_eq!([model.results().get((CH1, C::RmsVelRaw)), model.results().get(band)], [Err(VelocityOff(CH1)); 2]);
     assert_eq!([counts[(CH2, C::RmsVelRaw)], counts[(CH1, C::Iso10816)]], [2207, 2207]);
 
     model.write(Cm4810.max_frequency_raw().address(), 0x2221).unwrap();
     run(&mut model, 1, tone(1.0));
-    assert_eq!([CH1, CH2].map(|channel| model.readings().counts()[(channel, C::RmsAccRaw)]), [0, 707]);
+    assert_eq!([CH1, CH2].map(|channel| model.results().counts()[(channel, C::RmsAccRaw)]), [0, 707]);
 }
 
 #[test]
 fn ratios_divide_by_at_least_1_mg() {
     let mut model = module(&quick(SensorConfig::empty()));
     run(&mut model, 2, tone(0.0007));
-    assert_near(model.readings().get((CH1, C::CrestFactorRaw)).unwrap(), 0.7, 0.03);
-    assert_near(model.readings().get((CH1, C::KurtosisRaw)).unwrap(), 0.375 * 0.7f64.powi(4) - 3.0, 0.005);
+    assert_near(model.results().get((CH1, C::CrestFactorRaw)).unwrap(), 0.7, 0.03);
+    assert_near(model.results().get((CH1, C::KurtosisRaw)).unwrap(), 0.375 * 0.7f64.powi(4) - 3.0, 0.005);
 }
 
 #[test]
@@ -92,18 +94,18 @@ fn values_are_zero_for_30_s_after_a_start_and_after_a_broken_wire() {
     model.configure(&setup(SensorConfig::CH1_SUPPLY)).unwrap();
     let square: Vec<_> = (0..15_469).map(|n| codes(if n % 100 < 50 { 1.0 } else { -1.0 })).collect();
     let advance = |model: &mut Module, measurements| {
-        (0..measurements).for_each(|_| model.handle_samples(&square[..model.samples_to_measurement()]));
-        [CH1, CH2].map(|channel| model.readings().get((channel, C::RmsRaw)).map(|g| g > 0.0))
+        (0..measurements).for_each(|_| model.handle_samples(&square[..model.samples_left()]));
+        [CH1, CH2].map(|channel| model.results().get((channel, C::RmsRaw)).map(|g| g > 0.0))
     };
     model.set_wire_open(CH1, true);
     model.set_wire_open(CH3, true);
-    assert_eq!(advance(&mut model, 3), [Err(BrokenWire(CH1)), Ok(false)]);
+    assert_eq!(advance(&mut model, 3), [Err(BrokenWire(CH1)), Err(Settling(CH2))]);
     // Channel 3 supplies no current, so it cannot notice.
     assert_eq!(model.status(), Status::CH1_BROKEN_WIRE);
     model.set_wire_open(CH1, false);
-    assert_eq!(advance(&mut model, 96), [Ok(false), Ok(false)]);
+    assert_eq!(advance(&mut model, 96), [Err(Settling(CH1)), Err(Settling(CH2))]);
     assert_eq!(model.read(CH2.analog_input().address()), Ok(0));
-    assert_eq!(advance(&mut model, 1), [Ok(false), Ok(true)]);
+    assert_eq!(advance(&mut model, 1), [Err(Settling(CH1)), Ok(true)]);
     assert_eq!(advance(&mut model, 4), [Ok(true), Ok(true)]);
 }
 
@@ -117,7 +119,7 @@ fn clipping_overflows_each_value_for_as_long_as_its_window_holds_it() {
     assert_eq!(model.read(CH1.kurtosis_raw().address()), Ok(8_388_607));
     run(&mut model, 2, tone(1.0));
     assert_near(peak_g(&model), 1.0, 0.01);
-    assert_eq!(model.readings().get((CH1, C::Iso10816)), Err(Overflow));
+    assert_eq!(model.results().get((CH1, C::Iso10816)), Err(Overflow));
     run(&mut model, 4, tone(1.0));
     assert_eq!(model.status(), Status::empty());
 }
@@ -132,7 +134,7 @@ fn after_a_quiet_spell_a_spike_overflows_until_the_gain_is_down() {
         [(); 3].map(|()| {
             run(&mut model, 1, tone(4.0));
             assert!(peak_g(&model) > 3.9);
-            model.readings().get((CH1, C::RmsAccRaw)) == Err(Overflow)
+            model.results().get((CH1, C::RmsAccRaw)) == Err(Overflow)
         })
     };
     // Six levels up, the range is 1.56 g.
@@ -217,7 +219,10 @@ fn what_the_manual_calls_invalid_is_refused() {
     assert_eq!(settings.set(Cm4810.control(), Control::LOCK), Err(setup::Error::NotASetting(Address(0))));
     assert_eq!(settings, Setup::new());
 
-    assert_eq!(Model::new(model::Config::new(), [0; 8]).unwrap_err(), model::Error::Memory(8));
+    assert_eq!(
+        Model::new(model::Config::new(), [0; 8]).unwrap_err(),
+        model::Error::Memory { expected: model::MEMORY_WORDS, found: 8 }
+    );
     let config = model::Config::new().with_bus_cycle(Duration::ZERO);
     assert_eq!(Model::new(config, vec![0; model::MEMORY_WORDS]).unwrap_err(), model::Error::BusCycle(Duration::ZERO));
 }

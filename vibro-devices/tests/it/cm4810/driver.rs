@@ -4,38 +4,38 @@ use std::f64::consts::{SQRT_2, TAU};
 use std::time::Duration;
 
 use flatstream::sim::Config as Bus;
-use vibro_devices::cm4810::driver::Error;
+use vibro_devices::cm4810::model::{self, Model};
 use vibro_devices::cm4810::readings::{self, Sensitivity};
 use vibro_devices::cm4810::sim::Rack;
-use vibro_devices::cm4810::{Model, Setup, blocking, model};
+use vibro_devices::cm4810::{Error, blocking, setup::Setup};
 use vibrobit_regs::cm4810::Characteristic as C;
 use vibrobit_regs::cm4810::*;
 
 use super::{MM_S2_PER_G, RATE_HZ, assert_near, codes, set_band, setup, sine};
 
-type Driver = blocking::Driver<Rack<Vec<i32>, fn(f64) -> [i32; 4]>>;
+pub(super) type Driver = blocking::Driver<Rack<Vec<i32>, fn(f64) -> [i32; 4]>>;
 
 /// On line 200 of the 2000 Hz range.
 const TONE_HZ: f64 = 200.0 * RATE_HZ / 10.0 / 8192.0;
 const SPECTRUM: Buffer = Buffer::Spectrum(CH1, Signal::RawAcceleration);
 
-fn tone(seconds: f64) -> [i32; 4] {
+pub(super) fn tone(seconds: f64) -> [i32; 4] {
     codes(2.0 * sine(TONE_HZ, seconds))
 }
 
 /// Rises by 1 g each second, so a sample tells its own time.
-fn ramp(seconds: f64) -> [i32; 4] {
+pub(super) fn ramp(seconds: f64) -> [i32; 4] {
     codes(seconds)
 }
 
-fn streaming(sensors: SensorConfig) -> Setup {
+pub(super) fn streaming(sensors: SensorConfig) -> Setup {
     let mut setup = setup(sensors | SensorConfig::FAST_MASTER);
     setup.set(ValueStream.forward(), 5).unwrap();
     setup.set(BufferStream.forward(), 5).unwrap();
     setup
 }
 
-fn connect(setup: &Setup, cycle_us: u64, bus: Bus, signal: fn(f64) -> [i32; 4]) -> Driver {
+pub(super) fn connect(setup: &Setup, cycle_us: u64, bus: Bus, signal: fn(f64) -> [i32; 4]) -> Driver {
     let config = model::Config::new().with_settled(true).with_bus_cycle(Duration::from_micros(cycle_us));
     let model = Model::new(config, vec![0x55_5555; model::MEMORY_WORDS]).unwrap();
     let mut driver = Driver::new(Rack::new(model, bus, signal).unwrap());
@@ -53,11 +53,11 @@ fn upload(driver: &mut Driver, buffer: Buffer, count: usize) -> Vec<f32> {
 fn measurements_for_three(setup: &Setup, cycle_us: u64, bus: Bus) -> u64 {
     let mut driver = connect(setup, cycle_us, bus, ramp);
     driver.next_readings().unwrap();
-    let first = driver.bus().model().measurements();
+    let first = driver.bus().model().cycles();
     for _ in 0..3 {
         driver.next_readings().unwrap();
     }
-    driver.bus().model().measurements() - first
+    driver.bus().model().cycles() - first
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn streamed_values_follow_the_speed_and_the_sensor() {
     driver.lock().unwrap();
     let readings = driver.next_readings().unwrap();
     assert_eq!((readings.get(band), readings.unit(band)), (Ok(0.0), Some("g")));
-    assert_eq!(readings.counts(), driver.bus().model().readings().counts());
+    assert_eq!(readings.counts(), driver.bus().model().results().counts());
 
     driver.set_speed_hz(speed, TONE_HZ as f32 / 5.0);
     driver.next_readings().unwrap();
@@ -139,7 +139,7 @@ fn an_upload_that_fails_spoils_no_later_one() {
     let mut driver = connect(&streaming(SensorConfig::empty()), 2000, Bus::new(), tone);
     assert_eq!(driver.upload(SPECTRUM, 1, |_| ()), Err(Error::NotLocked));
     driver.lock().unwrap();
-    driver.bus().link().lose_inputs(2550);
+    driver.bus_mut().link_mut().lose_inputs(2550);
     assert!(matches!(driver.upload(Buffer::Raw(CH1), 300, |_| ()), Err(Error::Timeout { .. })));
     assert_near(upload(&mut driver, SPECTRUM, 300)[200], 2.0, 0.001);
 
@@ -159,7 +159,7 @@ fn a_new_driver_takes_over_a_running_module() {
     }
     let mut new = Driver::new(old.into_bus());
     assert_near(new.next_readings().unwrap().get((CH1, C::PeakRaw)).unwrap(), 2.0, 0.01);
-    assert_eq!(new.read_readings(), Err(Error::Streaming));
+    assert_eq!(new.results(), Err(Error::Streaming));
 }
 
 #[test]
@@ -183,7 +183,7 @@ fn a_slow_master_locks_and_reads_one_by_one() {
 
     driver.set_analog_control(CH1, true, 500);
     driver.lock().unwrap();
-    assert_near(driver.read_readings().unwrap().get((CH1, C::KurtosisRaw)).unwrap(), -1.5, 0.005);
+    assert_near(driver.results().unwrap().get((CH1, C::KurtosisRaw)).unwrap(), -1.5, 0.005);
     assert_near(driver.analog_input(CH1).unwrap().unwrap(), 2.0, 0.01);
     let extremes = driver.update_extremes().unwrap();
     assert_eq!((extremes.measurements, extremes.min.get((CH1, C::RmsAccRaw))), (6, Ok(1.414)));

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use dsp_core::filter::{Decimator, DecimatorConfig};
-use vibro_devices::cm4810::Setup;
+use vibro_devices::cm4810::setup::Setup;
 use vibrobit_regs::cm4810::{Band, BandConfig, Buffer, Channel, Characteristic, Cm4810, Item, SensorConfig};
 
 use super::{MM_S2_PER_G, RATE_HZ};

@@ -1,7 +1,7 @@
 //! Alarms, baselines and events, and the waveforms that they save.
 
 use logic_vm::event::Truth::{False, True, Z};
-use vibro_devices::vib8::driver::Reading;
+use vibro_devices::vib8::Reading;
 use vibrobit_regs::vib8::{AlarmCondition, CH1, CH2, CH4, Events, Quantity, Scaled};
 
 use super::*;
@@ -91,7 +91,7 @@ fn the_example_of_section_2_1_5_needs_its_fault_term() {
     {
         scan(&mut model, first);
         scan(&mut model, fourth);
-        assert_eq!(model.image().get(Vib8.events()).bits(), events);
+        assert_eq!(model.registers().get(Vib8.events()).bits(), events);
     }
 }
 
@@ -106,7 +106,7 @@ fn an_event_saves_its_own_scan_and_the_next_of_other_channels_once() {
     // The timer saves the first round.
     for (rms, counts) in [(1.0, [1, 0]), (1.0, [1, 1]), (2.0, [1, 1]), (8.0, [1, 2]), (3.0, [2, 2]), (9.0, [2, 2])] {
         scan(&mut model, &sine(100, rms));
-        assert_eq!([CH1, CH2].map(|channel| model.image().get(channel.waveform_count())), counts, "{rms}");
+        assert_eq!([CH1, CH2].map(|channel| model.registers().get(channel.waveform_count())), counts, "{rms}");
     }
     let mut module = driver(&mut model);
     let status = module.status().unwrap();
@@ -126,7 +126,7 @@ fn the_timer_waits_for_the_first_channel_and_saves_a_whole_round() {
     let mut model = module(Channels::CH1 | Channels::CH2, |image| image.set(Vib8.waveform_interval(), 30));
     let totals = [(); 10].map(|()| {
         scan(&mut model, &steady(0.0));
-        model.image().get(CH1.waveform_count()) + model.image().get(CH2.waveform_count())
+        model.registers().get(CH1.waveform_count()) + model.registers().get(CH2.waveform_count())
     });
     assert_eq!(totals, [1, 2, 2, 2, 3, 4, 4, 4, 5, 6]);
 }

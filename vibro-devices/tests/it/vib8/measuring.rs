@@ -8,7 +8,7 @@ use vibrobit_regs::vib8::{CH1, CH2, CH3, CH8, ChannelStatus, MeasurementFlags as
 use super::*;
 
 fn values(model: &Model) -> [f32; 2] {
-    [CH1.acceleration(), CH1.velocity()].map(|measurement| model.image().get(measurement.value()))
+    [CH1.acceleration(), CH1.velocity()].map(|measurement| model.registers().get(measurement.value()))
 }
 
 #[test]
@@ -58,13 +58,13 @@ fn the_enabled_channels_get_ten_seconds_each_in_turn() {
     let mut model = module(Channels::CH2 | Channels::CH3 | Channels::CH8, |_| ());
     let second_too_long = vec![0; 1_100_000];
     for (channel, scans) in [(CH2, 1), (CH3, 1), (CH8, 1), (CH2, 2)] {
-        let update_id = model.image().get(channel.update_id());
+        let update_id = model.registers().get(channel.update_id());
         assert_eq!(model.channel(), Some(channel));
-        assert_eq!(model.image().get(channel.status()) == ChannelStatus::NoData, scans == 1);
+        assert_eq!(model.registers().get(channel.status()) == ChannelStatus::NoData, scans == 1);
         assert_eq!(model.handle_samples(&second_too_long), 1_000_000);
-        assert_eq!(model.image().get(channel.update_id()), update_id + 1);
+        assert_eq!(model.registers().get(channel.update_id()), update_id + 1);
     }
-    assert_eq!(model.image().get(CH1.status()), ChannelStatus::NoData);
+    assert_eq!(model.registers().get(CH1.status()), ChannelStatus::NoData);
 
     let mut idle = module(Channels::empty(), |_| ());
     assert_eq!((idle.channel(), idle.handle_samples(&second_too_long)), (None, 1_000_000));
@@ -84,9 +84,9 @@ fn a_broken_sensor_gives_the_failure_value_even_if_it_breaks_briefly() {
         (loose, ChannelStatus::OpenCircuit),
     ] {
         scan(&mut model, &codes);
-        assert_eq!((model.image().get(CH1.status()), values(&model)[0]), (status, -1.0));
+        assert_eq!((model.registers().get(CH1.status()), values(&model)[0]), (status, -1.0));
         let undefined = Flags::WARNING_UNDEFINED | Flags::STOP_UNDEFINED;
-        assert_eq!(model.image().get(CH1.acceleration().flags()), Flags::FAULT | undefined);
+        assert_eq!(model.registers().get(CH1.acceleration().flags()), Flags::FAULT | undefined);
     }
     // A sensor that is still powering up is no fault.
     let mut starting = sine(100, 1.0).repeat(100);
@@ -106,7 +106,7 @@ fn a_value_is_limited_to_its_scale_and_given_as_a_share_of_it() {
     for (rms, value, level) in [(1.0, 2.0, 0), (4.0, 4.0, 250), (30.0, 10.0, 1000)] {
         scan(&mut model, &sine(100, rms));
         assert_within(values(&model)[0], value, 0.001);
-        assert_eq!(model.image().get(CH1.acceleration().level()), Scaled(level));
+        assert_eq!(model.registers().get(CH1.acceleration().level()), Scaled(level));
     }
 }
 

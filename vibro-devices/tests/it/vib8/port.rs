@@ -31,7 +31,7 @@ fn a_new_module_has_the_defaults_of_section_1_8_and_no_data() {
 #[test]
 fn only_the_selection_and_the_staged_settings_take_writes() {
     let mut model = module(Channels::CH1, |_| ());
-    let before = model.image().clone();
+    let before = model.registers().clone();
     for (address, words) in
         [(1024, 1), (1290, 2), (36879, 2), (37120, 1), (45056, 1), (53247, 2), (53248 + 7839, 2), (61441, 1)]
     {
@@ -40,7 +40,7 @@ fn only_the_selection_and_the_staged_settings_take_writes() {
     assert_eq!(read(&mut model, 98, 1), Ok(vec![2]));
     assert_eq!(model.read_write_registers(500, &mut [0; 2], 53248, &[1, 1]), Err(NO_ADDRESS));
     assert_eq!(write(&mut model, 53248 + 7839, &[0]), Ok(()));
-    assert_eq!(model.image(), &before);
+    assert_eq!(model.registers(), &before);
     for address in [0, 57, 1052, 1984, 61440, 65280, 65535] {
         assert_eq!(read(&mut model, address, 1), Err(NO_ADDRESS), "{address}");
     }

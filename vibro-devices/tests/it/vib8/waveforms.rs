@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
-use vibro_devices::vib8::driver::{self, Error, Method, WaveformId};
+use vibro_devices::vib8::{Error, Method, WaveformId};
 use vibrobit_regs::vib8::{CH1, CH2};
 use vibrobit_rtu::link::Link;
 use vibrobit_rtu::pdu::{Direction, Exception, Request, Response};
@@ -106,7 +106,7 @@ fn four_clients_at_once_each_get_their_own_samples() {
     let mut random = fastrand::Rng::with_seed(1);
     for methods in [[Combined; 4], [Separate; 4], [Combined, Separate, Separate, Combined]] {
         let client = async |mark: i32, method| {
-            let mut module = driver::Driver::new(Polite(connect(Port(model.clone(), method))), UNIT);
+            let mut module = vibro_devices::vib8::Driver::new(Polite(connect(Port(model.clone(), method))), UNIT);
             let id = WaveformId { channel: [CH1, CH2][mark as usize % 2], number: 1 + mark as u16 / 2 };
             let (info, mut codes) = (module.waveform_info(id).await.unwrap(), vec![0; 10_000]);
             module.download(&info, &mut codes, |_| ()).await.unwrap();
@@ -184,7 +184,7 @@ fn a_pause_in_which_another_waveform_took_the_number_is_noticed() {
             if frame.direction == Direction::Response && requests == pause_at {
                 frame.pause = Some((0, Duration::from_secs(10)));
                 if restarts {
-                    model.reboot();
+                    model.power_up().unwrap();
                     scan(model, &sine(100, 1.0));
                 }
             }
@@ -232,7 +232,7 @@ fn the_status_tells_what_is_new_what_was_missed_and_when_all_is_stale() {
     assert_eq!(after(&scans(0)), (false, 0, vec![], 0));
     assert_eq!(after(&scans(12)), (false, 1, (4..=13).collect(), 2));
     let reboot = |model: &mut Model| {
-        model.reboot();
+        model.power_up().unwrap();
         scans(2)(model);
     };
     assert_eq!(after(&reboot), (true, 0xFF, vec![1, 2], 0));
