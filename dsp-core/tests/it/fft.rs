@@ -134,6 +134,7 @@ fn a_lone_impulse_is_the_worst_case_and_keeps_19_bits() {
         let mut block = vec![0; size];
         block[37] = 1000;
         let snr = forward_snr_db(&block);
+        println!("an impulse in {size}: {snr:.1} dB");
         assert!(snr >= 6.02 * 19.0, "{size}: {snr:.1} dB");
     }
 }
