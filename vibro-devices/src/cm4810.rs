@@ -1,4 +1,4 @@
-//! B&R X20CM4810: a [`Model`](model::Model) that computes every characteristic value, and a [`Driver`] for the module or the model.
+//! B&R X20CM4810: a [`Model`] that computes every characteristic value, and a [`Driver`] for the module or the model.
 //!
 //! ```
 //! use vibro_devices::cm4810::model::{self, Model, ideal};
