@@ -101,7 +101,12 @@ impl Settings {
     pub fn from_values(map: &'static Map, values: &[(String, Value)]) -> Result<Self, Vec<(usize, Error)>> {
         // A dump has thousands of names, too many to search the table for each.
         let by_name: BTreeMap<_, _> = stored(map).map(|field| (field.name(), field)).collect();
-        let find = |name: &str| by_name.get(&name.to_lowercase()).map_or_else(|| Field::find(map, name), |f| Ok(*f));
+        let find = |name: &str| {
+            let found = by_name.get(&name.to_lowercase()).map_or_else(|| Field::find(map, name), |field| Ok(*field));
+            // A manual may give a result and a setting one designation, and a file can mean only the setting.
+            let mut called = by_name.values().filter(|field| field.entry().is_called(name));
+            found.or_else(|error| called.next().filter(|_| called.next().is_none()).copied().ok_or(error))
+        };
         let (mut settings, mut errors, mut formulas) = (Self::new(map), Vec::new(), Vec::new());
         for (index, (name, value)) in values.iter().enumerate() {
             match find(name) {

@@ -87,6 +87,13 @@ fn the_numbers_of_a_formula_spare_the_constants_that_the_file_sets() {
 }
 
 #[test]
+fn in_a_file_a_designation_that_a_result_shares_means_the_setting() {
+    let read = |name: &str| Settings::from_values(Mk22::MAP, &[(name.into(), Value::Integer(1))]);
+    assert_eq!(read("comparator1.GapUponRotation").unwrap(), read("comparator1.measure_running_gap").unwrap());
+    assert!(read("GapUponRotation").is_err());
+}
+
+#[test]
 fn names_are_found_as_people_write_them() {
     let found = |name| Field::find(Mk32::MAP, name).map(|field| field.name()).map_err(|error| error.to_string());
     assert_eq!(found("CH2.MainValue").unwrap(), "ch2.main_value");
