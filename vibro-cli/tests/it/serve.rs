@@ -73,7 +73,13 @@ mod terminals {
     use std::path::Path;
     use std::process::{Command, Stdio};
 
+    use serialport::SerialPort;
+    use vibrobit_rtu::blocking::run;
+    use vibrobit_rtu::rtu::Line;
+    use vibrobit_rtu::transport::Transport;
+
     use super::*;
+    use crate::interop::{pty, serve_during};
     use crate::support::Scratch;
 
     #[test]
@@ -96,6 +102,30 @@ mod terminals {
                 "{message}"
             );
         }
+    }
+
+    #[test]
+    fn a_serial_port_and_tcp_are_served_together() {
+        let (ours, theirs) = pty();
+        let sim = Sim::on_tcp("mk32", &["--serial", &theirs.name().unwrap()]);
+        let config = client::Config::rtu(Dialect::VIBROBIT_RTU, Line::new(4800)).with_timeout(PATIENCE);
+        let mut serial = Connection::new(ours, config);
+        assert_eq!(serial.report_server_id(Unit::new(1)).unwrap()[..2], [0x0B, 0xFF]);
+        assert!(is_answered(&mut connect(&sim)));
+    }
+
+    #[test]
+    fn an_adapter_with_an_echo_is_told_to_say_so() {
+        let (mut adapter, theirs) = pty();
+        let echo = || {
+            let (mut heard, deadline) = ([0; 64], adapter.now() + Duration::from_millis(20));
+            let len = run(adapter.receive(deadline, &mut heard)).unwrap();
+            run(adapter.send(&heard[..len])).unwrap();
+        };
+        serve_during(echo, || {
+            let message = failure(vibro("read mk32 status --timeout 2 --serial").arg(theirs.name().unwrap()), 1);
+            assert!(message.contains("add --echo"), "{message}");
+        });
     }
 
     #[test]
