@@ -31,7 +31,7 @@ pub(crate) struct Args {
     /// Serve on a serial port, at the speed in the module's settings
     #[arg(long, value_name = "PORT", group = "ports")]
     serial: Vec<String>,
-    /// Serve Modbus TCP: a bare port is on loopback, and port 0 picks a free one
+    /// Serve Modbus TCP, to any unit number: a bare port is on loopback, and port 0 picks a free one
     #[arg(long, value_name = "ADDR", group = "ports", value_parser = tcp::address)]
     tcp: Vec<SocketAddr>,
     /// The parity bit of the serial ports [default: none]
@@ -91,7 +91,9 @@ impl Listeners {
 pub(crate) fn start(args: &Args, served: Arc<Mutex<impl Served>>) -> Result<Listeners> {
     let shared: Shared = served;
     let (asked, available) = (args.pty.len() + args.serial.len(), lock(&shared).serial_ports());
-    if asked > available {
+    if asked > 0 && available == 0 {
+        Err(Usage("this module has no serial port: use --tcp".into()))?;
+    } else if asked > available {
         Err(Usage(format!("expected at most {available} of --pty and --serial for this module, got {asked}")))?;
     }
     let (report, failures) = mpsc::channel();

@@ -4,10 +4,11 @@ use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::time::Duration;
 
-use vibrobit_rtu::blocking::Connection;
+use vibrobit_rtu::blocking::{Connection, run};
 use vibrobit_rtu::pdu::Quantity;
+use vibrobit_rtu::server::TcpServer;
 use vibrobit_rtu::transport::Tcp;
-use vibrobit_rtu::{Dialect, Unit, client};
+use vibrobit_rtu::{Dialect, Instant, Unit, client};
 
 use crate::support::{Sim, failure, vibro};
 
@@ -67,6 +68,28 @@ fn a_silent_server_is_named_with_the_unit() {
     assert!(message.contains(&address) && message.contains("unit 7") && message.contains("usual causes"), "{message}");
 }
 
+#[test]
+fn the_wrong_dialect_names_the_right_option() {
+    for (spoken, asked) in [("modbus", "vibrobit"), ("vibrobit", "modbus")] {
+        let sim = Sim::on_tcp("mk32", &["--dialect", spoken]);
+        let message = failure(sim.vibro("read").args(["--dialect", asked, "ch1.main_value"]), 1);
+        assert!(message.contains(&format!("try --dialect {spoken}")), "{message}");
+    }
+}
+
+#[test]
+fn a_reply_whose_length_fits_the_other_dialect_says_so() {
+    // Unlike a module's, this memory has no holes, so twice the data is sent and not refused.
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = listener.local_addr().unwrap().to_string();
+    std::thread::spawn(move || {
+        let (mut server, stream) = (TcpServer::new(Dialect::VIBROBIT_MODBUS), listener.accept().unwrap().0);
+        run(server.serve_until(Instant::MAX, &mut Tcp::new(stream).unwrap(), &mut [0; 0x2000]))
+    });
+    let message = failure(vibro("read mk32 ch1.main_value --timeout 20 --tcp").arg(address), 1);
+    assert!(message.contains("fits the other dialect") && message.contains("try --dialect modbus"), "{message}");
+}
+
 #[cfg(unix)]
 mod terminals {
     use std::fs;
@@ -74,7 +97,6 @@ mod terminals {
     use std::process::{Command, Stdio};
 
     use serialport::SerialPort;
-    use vibrobit_rtu::blocking::run;
     use vibrobit_rtu::rtu::Line;
     use vibrobit_rtu::transport::Transport;
 
@@ -90,18 +112,6 @@ mod terminals {
             assert!(message.contains(part), "{message}");
         }
         assert!(sim.read("ch1.main_value")["ch1.main_value"].is_number(), "the next client is served");
-    }
-
-    #[test]
-    fn a_reply_in_the_other_dialect_names_the_option() {
-        for (spoken, asked) in [("modbus", "vibrobit"), ("vibrobit", "modbus")] {
-            let sim = Sim::on_tcp("mk32", &["--dialect", spoken]);
-            let message = failure(sim.vibro("read").args(["--dialect", asked, "ch1.main_value"]), 1);
-            assert!(
-                message.contains("other dialect") && message.contains(&format!("try --dialect {spoken}")),
-                "{message}"
-            );
-        }
     }
 
     #[test]
