@@ -3,8 +3,11 @@
 mod analyze;
 mod cm4810;
 mod commissioning;
+mod compatibility;
 mod decode;
 mod demo;
+#[cfg(unix)]
+mod docs;
 mod flatstream;
 mod interop;
 mod logic;
@@ -15,7 +18,6 @@ mod replay;
 mod scan;
 mod serve;
 mod settings_file;
-mod signal;
 mod sim;
 mod support;
 mod vib8;

@@ -12,8 +12,10 @@ use assert_cmd::Command;
 use serde_json::Value;
 use tempfile::TempDir;
 
+pub(crate) const DEVICES: [&str; 5] = ["mk11", "mk22", "mk32", "vib8", "cm4810"];
+
 /// Ends a test that would otherwise hang. It measures nothing.
-const PATIENCE: Duration = Duration::from_mins(2);
+pub(crate) const PATIENCE: Duration = Duration::from_mins(2);
 
 /// `vibro` with the words of `line`; add arguments that may hold spaces with `arg`.
 pub(crate) fn vibro(line: &str) -> Command {
