@@ -28,6 +28,6 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
         std::thread::sleep(Duration::from_millis(500));
     }
-    println!("{:?}", module.link().counters());
+    println!("{:?}", module.link_mut().counters());
     Ok(())
 }

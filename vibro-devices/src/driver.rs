@@ -73,7 +73,7 @@ impl<D: Device, L: Link> Driver<D, L> {
     }
 
     /// The link.
-    pub const fn link(&mut self) -> &mut L {
+    pub const fn link_mut(&mut self) -> &mut L {
         &mut self.link
     }
 

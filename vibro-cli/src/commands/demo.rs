@@ -62,8 +62,8 @@ fn show_settings(module: &mut Module) -> Result<()> {
 }
 
 fn await_poll(module: &mut Module, poll: u32) {
-    let pause = vibrobit_rtu::Instant::ZERO + POLL * poll - module.link().now();
-    blocking::run(module.link().wait(pause));
+    let pause = vibrobit_rtu::Instant::ZERO + POLL * poll - module.link_mut().now();
+    blocking::run(module.link_mut().wait(pause));
 }
 
 fn stream_until_trip(module: &mut Module) -> Result<()> {

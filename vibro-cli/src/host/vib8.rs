@@ -121,7 +121,7 @@ impl Module {
     where
         E: std::error::Error + Send + Sync + 'static,
     {
-        procedure(&mut self.driver).map_err(|error| self.driver.link().explain(Report::from_err(error)))
+        procedure(&mut self.driver).map_err(|error| self.driver.link_mut().explain(Report::from_err(error)))
     }
 
     /// The values in force of the settings in `staged`, and the part of `staged` that differs from them.

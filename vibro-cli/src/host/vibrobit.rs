@@ -89,7 +89,7 @@ impl<D: Kind> Host for Module<D> {
         let is_result = |field: &Field| field.entry().role() == Role::Result;
         if let Some(landmark) = D::result_landmark()
             && !self.is_recognised
-            && self.driver.link().dialect().counts_bytes()
+            && self.driver.link_mut().dialect().counts_bytes()
             && fields.iter().all(is_result)
         {
             match self.driver.read_fields(&[fields, &[landmark]].concat()) {

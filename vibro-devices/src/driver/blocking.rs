@@ -41,8 +41,8 @@ impl<D: Device, L: Link + Blocking> Driver<D, L> {
     }
 
     /// The link.
-    pub const fn link(&mut self) -> &mut L {
-        self.0.link()
+    pub const fn link_mut(&mut self) -> &mut L {
+        self.0.link_mut()
     }
 
     /// Gives the link back.

@@ -44,7 +44,7 @@ impl<L: Link> Driver<L> {
         }
         self.send(Capture.start()).await?;
         // Until the next cycle the flags may still be those of the last capture.
-        self.link().wait(Mk22::CYCLE).await;
+        self.link_mut().wait(Mk22::CYCLE).await;
         let patience = PATIENCE + Duration::from_secs((PATIENCE_TURNS * 60.0 / speed_rpm.max(LEAST_SPEED_RPM)) as u64);
         let (flags, ready) = (Status::CAPTURE_READY | Status::CAPTURE_BUSY, Status::CAPTURE_READY);
         self.await_status(flags.bits(), ready.bits(), patience).await?;

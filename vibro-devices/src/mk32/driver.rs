@@ -51,7 +51,7 @@ impl<L: Link> Driver<L> {
         // The module has one buffer: a capture that is running, perhaps from a host that gave up, ends first.
         self.await_capture().await?;
         let unit = self.unit();
-        self.link().write_register(unit, Capture.task().address().0, task.bits()).await?;
+        self.link_mut().write_register(unit, Capture.task().address().0, task.bits()).await?;
         let done = self.await_capture().await?;
         let is_ours = |status: CaptureStatus| {
             let kind = status & (CaptureStatus::SPECTRUM | CaptureStatus::SHORT);
@@ -65,7 +65,7 @@ impl<L: Link> Driver<L> {
     }
 
     async fn await_capture(&mut self) -> Result<CaptureStatus, Error<L::Io>> {
-        let deadline = self.link().now() + CAPTURE_PATIENCE;
+        let deadline = self.link_mut().now() + CAPTURE_PATIENCE;
         loop {
             let status = self.read(Capture.status()).await?;
             if !status.contains(CaptureStatus::BUSY) {

@@ -37,7 +37,7 @@ pub use waveform::{Method, WaveformInfo};
 ///             module.download(&info, &mut codes, |_done| ()).await?;
 ///         }
 ///         earlier = Some(status);
-///         module.link().wait(std::time::Duration::from_secs(1)).await;
+///         module.link_mut().wait(std::time::Duration::from_secs(1)).await;
 ///     }
 /// }
 /// ```

@@ -155,7 +155,7 @@ impl<D: Module, L: Link> Driver<D, L> {
     /// the order if it is a round number other than 0. Guarded writes and commands call it; reads do not.
     pub async fn recognise(&mut self) -> Result<(), Error<L::Io>> {
         self.snapshot::<4>(D::PROFILE.landmark, 4).await?;
-        if self.link().dialect().counts_bytes() {
+        if self.link_mut().dialect().counts_bytes() {
             return Ok(());
         }
         let current_ma = self.read(D::PROFILE.round_current).await?;

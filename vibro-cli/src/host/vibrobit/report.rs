@@ -78,7 +78,7 @@ impl<D: Kind> Module<D> {
             Some(help) => miette!(help = help, "{error}"),
             None => Report::from_err(error),
         };
-        self.driver.link().explain(report)
+        self.driver.link_mut().explain(report)
     }
 
     pub(super) fn explain_write(&mut self, error: WriteError<io::Error>) -> Report {

@@ -49,7 +49,7 @@ impl<L: Link> Driver<L> {
             let [current, staged] = [CURRENT, STAGED].map(|start| Address(start.0 + offset));
             let in_force = self.read_block::<PIECE_BYTES>(current).await?;
             if self.read_block(staged).await? != in_force {
-                self.link().write_registers(unit, staged.0, Registers::from_image(&in_force)).await?;
+                self.link_mut().write_registers(unit, staged.0, Registers::from_image(&in_force)).await?;
                 differed = true;
             }
         }
@@ -67,7 +67,7 @@ impl<L: Link> Driver<L> {
         };
         for _ in 0..polls {
             match self.read(signs).await? {
-                after if after == before => self.link().wait(COMMIT_POLL_INTERVAL).await,
+                after if after == before => self.link_mut().wait(COMMIT_POLL_INTERVAL).await,
                 (_, true) => return Ok(Applied::AwaitingReboot),
                 (_, false) => return Ok(Applied::InForce),
             }

@@ -80,7 +80,7 @@ impl<L: Link> Driver<L> {
 
     pub(super) async fn read_block<const N: usize>(&mut self, start: Address) -> Result<[u8; N], Error<L::Io>> {
         let (unit, mut bytes) = (self.unit(), [0; N]);
-        self.link().read_image(unit, start.0, &mut bytes).await?;
+        self.link_mut().read_image(unit, start.0, &mut bytes).await?;
         Ok(bytes)
     }
 }

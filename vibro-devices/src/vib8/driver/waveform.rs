@@ -97,7 +97,7 @@ impl<L: Link> Driver<L> {
 
     /// As [`waveform_info`](Self::waveform_info) by one method, for a gateway that drops function 23 in silence.
     pub async fn waveform_info_by(&mut self, id: WaveformId, method: Method) -> Result<WaveformInfo, Error<L::Io>> {
-        let (asked_at, mut registers) = (self.link().now(), [0; INFO_BYTES]);
+        let (asked_at, mut registers) = (self.link_mut().now(), [0; INFO_BYTES]);
         self.read_selected(&mut Cursor { id, method, has_timed_out: false }, 0, INFO, &mut registers).await?;
         let state_offset = 2 * usize::from(Waveform.status().address().0 - INFO.0);
         let info = WaveformInfo {
@@ -145,9 +145,9 @@ impl<L: Link> Driver<L> {
         let mut cursor = Cursor { id: info.id, method: info.method, has_timed_out: false };
         let (mut done, mut asked_before, mut first_pause) = (0, info.asked_at, None);
         while done < codes.len() {
-            let asked_at = self.link().now();
+            let asked_at = self.link_mut().now();
             let read = self.read_samples(&mut cursor, done, &mut codes[done..]).await?;
-            if self.link().now() - asked_before >= SUSPECT_PAUSE {
+            if self.link_mut().now() - asked_before >= SUSPECT_PAUSE {
                 first_pause = first_pause.or(Some(done));
             }
             (done, asked_before) = (done + read, asked_at);
@@ -174,7 +174,7 @@ impl<L: Link> Driver<L> {
     ) -> Result<usize, Error<L::Io>> {
         let needs_echo = cursor.method == Method::Separate || cursor.has_timed_out;
         let (start, echo_bytes) = if needs_echo { (SELECTION, SELECTION_BYTES) } else { (DATA, 0) };
-        let room = self.link().dialect().max_read().min(DATA_BYTES).saturating_sub(echo_bytes);
+        let room = self.link_mut().dialect().max_read().min(DATA_BYTES).saturating_sub(echo_bytes);
         let count = codes.len().min(room / 4).max(1);
         let reply = &mut [0; DATA_BYTES][..echo_bytes + 4 * count];
         self.read_selected(cursor, offset as u32, start, reply).await?;
@@ -219,7 +219,7 @@ impl<L: Link> Driver<L> {
                 }
                 Err(error) => return Err(error.into()),
             }
-            self.link().wait(back_off(attempt, u64::from_le_bytes(selection))).await;
+            self.link_mut().wait(back_off(attempt, u64::from_le_bytes(selection))).await;
         }
         Err(Error::Contended(id))
     }
@@ -232,7 +232,7 @@ impl<L: Link> Driver<L> {
         reply: &mut [u8],
     ) -> Result<(), client::Error<L::Io>> {
         let (unit, quantity, selection) = (self.unit(), Quantity::of(reply), Registers::from_image(selection));
-        let link = self.link();
+        let link = self.link_mut();
         let registers = match method {
             Method::Combined => link.read_write_registers(unit, start.0, quantity, SELECTION.0, selection).await?,
             Method::Separate => {

@@ -121,7 +121,7 @@ impl<D: Module, L: Link> Driver<D, L> {
     pub async fn measure(&mut self, input: &mut Input<D>, point: Point) -> Result<u32, Error<L::Io>> {
         let mut readings = [[0; READINGS as usize]; 2];
         for turn in 0..READINGS as usize {
-            self.link().wait(D::CYCLE.max(LEAST_INTERVAL)).await;
+            self.link_mut().wait(D::CYCLE.max(LEAST_INTERVAL)).await;
             for (line, readings) in input.lines.iter().zip(&mut readings) {
                 readings[turn] = self.read_number(line.adc).await?;
             }

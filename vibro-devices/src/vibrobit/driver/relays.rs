@@ -130,7 +130,7 @@ impl<D: Module, L: Link> Driver<D, L> {
                 break;
             }
             // A port that has gone fails at once, and may be back in a moment.
-            self.link().wait(RETRY_PAUSE).await;
+            self.link_mut().wait(RETRY_PAUSE).await;
             outcome = self.switch_block_once(blocked).await;
         }
         outcome
@@ -160,7 +160,7 @@ impl<D: Module, L: Link> Driver<D, L> {
         wanted: u16,
         patience: Duration,
     ) -> Result<u16, Error<L::Io>> {
-        let deadline = self.link().now() + patience;
+        let deadline = self.link_mut().now() + patience;
         loop {
             let status = self.status().await?;
             if status & mask == wanted {
@@ -172,10 +172,10 @@ impl<D: Module, L: Link> Driver<D, L> {
 
     /// Waits before the next look at a flag, unless `deadline` has passed.
     pub(crate) async fn pause(&mut self, deadline: vibrobit_rtu::Instant) -> Result<(), Error<L::Io>> {
-        if self.link().now() >= deadline {
+        if self.link_mut().now() >= deadline {
             return Err(Error::Stalled);
         }
-        self.link().wait(POLL_INTERVAL).await;
+        self.link_mut().wait(POLL_INTERVAL).await;
         Ok(())
     }
 

@@ -162,7 +162,7 @@ impl<D: Module, L: Link> Driver<D, L> {
         let (is_stored, may_reset) = (config.mode == Mode::Store, found != Relays::Blocked);
         let port_changed = areas.iter().any(|area| is_port::<D>(area));
         let needs_save_all = areas.iter().any(|area| area.save_command::<D>().is_none());
-        let transfers = Transfers::to_write::<D>(change.slots, self.link().dialect()).count();
+        let transfers = Transfers::to_write::<D>(change.slots, self.link_mut().dialect()).count();
         if port_changed && !is_stored {
             return Err(Error::PortNotStored);
         } else if config.mode == Mode::Live && transfers > 1 {
@@ -191,7 +191,7 @@ impl<D: Module, L: Link> Driver<D, L> {
             }
             // A server on TCP may answer to any address, so an answer from this very board is no clash.
             let ours = self.read(D::PROFILE.numbers).await?;
-            match Driver::<D, _>::new(self.link(), new).read(D::PROFILE.numbers).await {
+            match Driver::<D, _>::new(self.link_mut(), new).read(D::PROFILE.numbers).await {
                 Ok(theirs) if theirs == ours => {}
                 Err(Error::Link(error))
                     if error.is_timeout() || error.exception() == Some(Exception::GATEWAY_PATH_UNAVAILABLE) => {}
@@ -209,7 +209,7 @@ impl<D: Module, L: Link> Driver<D, L> {
         found: Relays,
         config: WriteConfig<'_>,
     ) -> Result<(), (Error<L::Io>, Left)> {
-        let (dialect, is_live) = (self.link().dialect(), config.mode == Mode::Live && found != Relays::Blocked);
+        let (dialect, is_live) = (self.link_mut().dialect(), config.mode == Mode::Live && found != Relays::Blocked);
         config.check_interrupt().map_err(|cause| (cause, Left::Untouched))?;
         // The block after a reset may end at any moment, so it does not count.
         if !is_live && found != Relays::Blocked {

@@ -223,12 +223,12 @@ fn the_block_of_a_dropped_future_is_ended_by_release_or_by_the_next_write() {
     let mut left_blocked = 0;
     for (polls, writes_again) in (1..30).flat_map(|polls| [(polls, false), (polls, true)]) {
         let mut rig = Rig::<Mk11>::new(Speech::Vibrobit);
-        let mut driver = Driver::<Mk11, _>::new(Yielding(rig.driver.link()), Unit::new(1));
+        let mut driver = Driver::<Mk11, _>::new(Yielding(rig.driver.link_mut()), Unit::new(1));
         {
             let mut write = pin!(driver.apply(&wanted, WriteConfig::new()));
             (0..polls).any(|_| write.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_ready());
         }
-        left_blocked += usize::from(driver.link().0.transport().handler().is_logic_blocked());
+        left_blocked += usize::from(driver.link_mut().0.transport().handler().is_logic_blocked());
         if writes_again {
             blocking::run(driver.apply(&wanted, WriteConfig::new())).unwrap();
         } else {

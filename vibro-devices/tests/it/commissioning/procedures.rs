@@ -55,7 +55,7 @@ fn an_mk32_gives_its_waveforms_and_its_spectrum() {
     let mut rig = Rig::<Mk32>::with(Speech::ModbusHighFirst, &RMS_CHANNEL);
     // A quarter of the 8 mA that stand for 20 mm/s.
     rig.run(|seconds| 12.0 + 2.0 * sine(80.0, seconds));
-    rig.driver.link().wait_for(2);
+    rig.driver.link_mut().wait_for(2);
     let (mut samples, mut lines) = ([0.0; 2048], [0.0; 1025]);
     for is_short in [false, true] {
         let driver = &mut rig.driver;
@@ -90,7 +90,7 @@ fn an_mk22_gives_two_turns_of_its_shaft() {
     let speed = [("ch1.enabled", "true"), ("ch1.mode", "speed"), ("rs485_1.baud", "230400")];
     let mut rig = Rig::<Mk22>::with(Speech::Modbus, &[bow, speed].concat());
     rig.run(|seconds| 3.0 + sine(50.0, seconds));
-    rig.driver.link().wait_for(1);
+    rig.driver.link_mut().wait_for(1);
     assert!((rig.driver.waveform(&mut samples).unwrap() - 256.0 * 50.0).abs() < 1.0);
     assert!((0..256).all(|n| (samples[n] - samples[n + 256]).abs() < 0.02));
     assert!((0..384).all(|n| (samples[n] + samples[n + 128] - 6.0).abs() < 0.02));
@@ -105,12 +105,12 @@ fn calibrate<D: Bench>(rig: &mut Rig<D>, mut input: Input<D>, signal: fn(f32, f6
     rig.driver.block().unwrap();
     for (point, level) in [Point::Low, Point::High].into_iter().zip(rig.driver.levels(&input).unwrap()) {
         reference.set(level);
-        rig.driver.link().wait_for((D::CYCLE.as_millis() as u64 / 250).max(1));
+        rig.driver.link_mut().wait_for((D::CYCLE.as_millis() as u64 / 250).max(1));
         rig.driver.measure(&mut input, point).unwrap();
     }
     reference.set(probe);
     assert!(rig.driver.calibrate_input(&input, STORE).unwrap().is_stored && !rig.is_blocked_by_user());
-    rig.driver.link().wait_for(1 + D::CYCLE.as_millis() as u64 / 250);
+    rig.driver.link_mut().wait_for(1 + D::CYCLE.as_millis() as u64 / 250);
     input
 }
 
@@ -168,7 +168,7 @@ fn an_mk22s_eccentricity_is_calibrated_for_the_first_order_and_for_all() {
     assert!(!input.lacks_order());
     for measure in [mk22::EccentricityMeasure::FirstOrder, mk22::EccentricityMeasure::AllOrders] {
         rig.driver.write(mk22::Eccentricity.measure(), measure, STORE).unwrap();
-        rig.driver.link().wait_for(1);
+        rig.driver.link_mut().wait_for(1);
         let bow_um = rig.driver.read(mk22::CH3.main_value()).unwrap();
         assert!((bow_um / 300.0 - 1.0).abs() < 0.01, "{measure:?}: {bow_um}");
     }
@@ -182,7 +182,7 @@ fn an_mk11s_test_signal_is_calibrated_to_the_points_of_its_input() {
         let output = Output::test_signal(channel);
         let trials = rig.driver.trial_codes(&output).unwrap().map(|code| {
             rig.driver.drive(&output, code).unwrap();
-            rig.driver.link().wait_for(1);
+            rig.driver.link_mut().wait_for(1);
             // 500 codes to the mA, from 0.2 mA.
             (code, 0.2 + f32::from(rig.model().test_dac_code(channel)) / 500.0)
         });
@@ -219,7 +219,7 @@ fn an_output_is_calibrated_from_two_readings_of_a_meter() {
     rig.run(|_| 3.0);
     let trials = rig.driver.trial_codes(&output).unwrap().map(|code| {
         rig.driver.drive(&output, code).unwrap();
-        rig.driver.link().wait_for(1);
+        rig.driver.link_mut().wait_for(1);
         // 200 codes to the mA, from 1 mA.
         (code, 1.0 + f32::from(rig.model().dac_code(analog)) / 200.0)
     });

@@ -32,7 +32,7 @@ fn a_snapshot_gives_typed_values_and_only_its_own() {
     for speech in Speech::ALL {
         let mut rig = Rig::<Mk32>::with(speech, &[("ch4.enabled", "true")]);
         rig.run(|_| 12.0);
-        rig.driver.link().wait_for(2);
+        rig.driver.link_mut().wait_for(2);
         let results = rig.driver.results().unwrap();
         assert!((results.get(CH4.sensor_current()).unwrap() - 12.0).abs() < 0.01, "{speech:?}");
         assert_eq!(results.get(Mk32.status()), Ok(Status::CAN_OFF));
@@ -77,11 +77,11 @@ fn any_set_reads_right_in_the_fewest_transactions() {
     fn check<D: Bench>(speech: Speech) {
         let mut random = fastrand::Rng::with_seed(5);
         let mut rig = Rig::<D>::starting(speech, &random_image::<D>(&mut random, speech), 1);
-        let dialect = rig.driver.link().dialect();
+        let dialect = rig.driver.link_mut().dialect();
         let is_readable = |field: &Field| field.entry().access().is_readable() && field.entry().role() != Role::Buffer;
         let all: Vec<_> = Field::all(D::MAP).filter(is_readable).collect();
         for (limit, share) in [(4, 0.02), (10, 0.05), (30, 0.3), (64, 0.1), (250, 0.5), (250, 1.0)] {
-            rig.driver.link().set_dialect(dialect.with_max_transfer(limit));
+            rig.driver.link_mut().set_dialect(dialect.with_max_transfer(limit));
             let mut fields: Vec<_> = all.iter().copied().filter(|_| random.f32() < share).collect();
             random.shuffle(&mut fields);
             // With the high word first, the model refuses a transfer that cuts a value.
@@ -94,7 +94,7 @@ fn any_set_reads_right_in_the_fewest_transactions() {
                 span.step_by(width).map(move |start| start..start + width)
             };
             let values: Vec<_> = fields.iter().flat_map(elements).collect();
-            let limit = rig.driver.link().dialect().max_read();
+            let limit = rig.driver.link_mut().dialect().max_read();
             assert_eq!(rig.requests().len(), fewest::<D>(&values, limit), "{:?} {speech:?} {limit}", D::MAP);
         }
     }

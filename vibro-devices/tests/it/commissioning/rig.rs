@@ -181,7 +181,7 @@ impl<D: Bench> Rig<D> {
     }
 
     pub(super) fn line(&mut self) -> &mut Loopback<Model<D>> {
-        self.driver.link().transport_mut()
+        self.driver.link_mut().transport_mut()
     }
 
     pub(super) fn model(&mut self) -> &mut Model<D> {

@@ -208,7 +208,7 @@ fn another_kind_of_module_is_not_written_to() {
     fn check<D: Bench, Actual: Bench>() {
         let mut rig = Rig::<Actual>::new(Speech::Vibrobit);
         rig.model().set_logic_blocked(true);
-        let mut driver = Driver::<D, _>::new(rig.driver.link(), Unit::new(1));
+        let mut driver = Driver::<D, _>::new(rig.driver.link_mut(), Unit::new(1));
         let error = driver.apply(&settings::<D>(&[("ch1.dc_max", "3.5")]), STORE).unwrap_err();
         assert_eq!((error.left(), changes(rig.requests())), (Left::Untouched, vec![]));
     }
@@ -224,7 +224,7 @@ fn another_kind_of_module_is_not_written_to() {
 fn the_wrong_order_of_words_is_noticed() {
     for (speech, order) in [(Speech::Modbus, WordOrder::HighFirst), (Speech::ModbusHighFirst, WordOrder::LowFirst)] {
         let mut rig = Rig::<Mk22>::new(speech);
-        rig.driver.link().set_dialect(Dialect::VIBROBIT_MODBUS.with_word_order(order));
+        rig.driver.link_mut().set_dialect(Dialect::VIBROBIT_MODBUS.with_word_order(order));
         let error = rig.driver.apply(&settings::<Mk22>(&Mk22::CHANGE), STORE).unwrap_err();
         assert_eq!((error.cause(), changes(rig.requests())), (&Error::WordOrder, vec![]));
     }

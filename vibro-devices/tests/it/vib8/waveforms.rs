@@ -128,7 +128,7 @@ fn a_waveform_takes_one_transaction_for_62_samples_and_two_more() {
     scan(&mut model, &sine(100, 9.806_65));
     let (mut module, requests) = (driver(model), Rc::new(Cell::new(0)));
     let counter = requests.clone();
-    module.link().transport_mut().on_frame(move |frame, _| {
+    module.link_mut().transport_mut().on_frame(move |frame, _| {
         counter.set(counter.get() + usize::from(frame.direction == Direction::Request));
     });
     let id = module.status().unwrap().waveforms(CH1).next_back().unwrap();
@@ -179,7 +179,7 @@ fn a_pause_in_which_another_waveform_took_the_number_is_noticed() {
     for (pause_at, restarts) in [(1, true), (50, true), (1, false), (50, false)] {
         let mut module = driver(filled(CONFIG, Channels::CH1, 0..1));
         let mut requests = 0;
-        module.link().transport_mut().on_frame(move |frame, model| {
+        module.link_mut().transport_mut().on_frame(move |frame, model| {
             requests += usize::from(frame.direction == Direction::Request);
             if frame.direction == Direction::Response && requests == pause_at {
                 frame.pause = Some((0, Duration::from_secs(10)));
@@ -203,7 +203,7 @@ fn a_pause_in_which_another_waveform_took_the_number_is_noticed() {
 fn lost_and_repeated_replies_do_not_shift_the_samples() {
     let mut module = driver(filled(CONFIG, Channels::CH1, 0..1));
     let (mut replies, mut late) = (0, Vec::new());
-    module.link().transport_mut().on_frame(move |frame, _| {
+    module.link_mut().transport_mut().on_frame(move |frame, _| {
         replies += usize::from(frame.direction == Direction::Response);
         match (frame.direction, replies) {
             (Direction::Response, 10) => late = std::mem::take(&mut frame.bytes),
@@ -221,7 +221,7 @@ fn the_status_tells_what_is_new_what_was_missed_and_when_all_is_stale() {
     let mut module = driver(filled(CONFIG, Channels::CH1, 0..0));
     let mut earlier = None;
     let mut after = |act: &dyn Fn(&mut Model)| {
-        act(module.link().transport_mut().handler_mut());
+        act(module.link_mut().transport_mut().handler_mut());
         let status = module.status().unwrap();
         let changes = status.changes_since(earlier.replace(status).as_ref());
         let numbers: Vec<u16> = changes.waveforms().map(|id| id.number).collect();
