@@ -18,13 +18,21 @@ pub struct Config {
     forward: u8,
     forward_delay_cycles: u16,
     timeout_cycles: u16,
+    quiet_cycles: u16,
     mtus: Option<(usize, usize)>,
 }
 
 impl Config {
     /// The manual's defaults: standard mode, Forward 1, no delay. Every byte of the frames is enabled.
     pub const fn new() -> Self {
-        Self { mode: Mode::STANDARD, forward: 1, forward_delay_cycles: 0, timeout_cycles: 8, mtus: None }
+        Self {
+            mode: Mode::STANDARD,
+            forward: 1,
+            forward_delay_cycles: 0,
+            timeout_cycles: 8,
+            quiet_cycles: 24,
+            mtus: None,
+        }
     }
 
     /// How segments are packed.
@@ -51,6 +59,15 @@ impl Config {
     #[must_use]
     pub const fn with_timeout_cycles(self, timeout_cycles: u16) -> Self {
         Self { timeout_cycles, ..self }
+    }
+
+    /// How long the transmitter stays in the first step of each synchronization; 24 by default.
+    ///
+    /// It must outlast the round trip. Otherwise, after a restart, answers to an earlier synchronization may still be
+    /// on the bus, and be taken for acknowledgements of messages that never arrived.
+    #[must_use]
+    pub const fn with_quiet_cycles(self, quiet_cycles: u16) -> Self {
+        Self { quiet_cycles, ..self }
     }
 
     /// Enables only the first bytes of each frame, for MTUs that are chosen at run time.

@@ -11,6 +11,8 @@ pub(super) struct Transmitter {
     /// The step of synchronization that is on show, until the window opens.
     step: Nibble,
     window: Option<Window>,
+    /// For how long the first step has been on show, up to the quiet time.
+    quiet_cycles: u16,
     /// What the peer said in this cycle.
     answer: Option<Nibble>,
     pub(super) fault: Option<Fault>,
@@ -30,7 +32,10 @@ impl Transmitter {
     }
 
     pub(super) fn poll_request(&mut self, config: &Config, outbox: &mut impl Outbox, sequence: &mut [u8]) -> Nibble {
-        if let Some(answer) = self.answer.take() {
+        let answer = self.answer.take();
+        if self.step == Nibble::RESET && self.quiet_cycles < config.quiet_cycles {
+            self.quiet_cycles += 1;
+        } else if let Some(answer) = answer {
             match self.window.as_mut().map(|window| window.acknowledge(answer, outbox)) {
                 None => self.synchronize(answer),
                 Some(Ok(())) => {}
@@ -48,7 +53,7 @@ impl Transmitter {
             (Nibble::PROBE, Nibble::PROBE) => self.step = Nibble::OPEN,
             (Nibble::OPEN, Nibble::OPEN) => self.window = Some(Window { acked: answer, ..Window::default() }),
             // The peer has forgotten the probe, and would never answer.
-            (Nibble::OPEN, _) if answer != Nibble::PROBE => self.step = Nibble::RESET,
+            (Nibble::OPEN, _) if answer != Nibble::PROBE => self.close(),
             _ => {}
         }
     }

@@ -96,7 +96,7 @@ fn search(config: Config, restarts: u8) {
 }
 
 fn config(mode: Mode, forward: u8) -> Config {
-    Config::new().with_mode(mode).with_forward(forward).with_timeout_cycles(2)
+    Config::new().with_mode(mode).with_forward(forward).with_timeout_cycles(2).with_quiet_cycles(2)
 }
 
 #[test]

@@ -14,7 +14,7 @@ fn transmit<const N: usize>(end: &mut Endpoint<3, 0>, outbox: &mut impl Outbox, 
 }
 
 fn synchronized(config: Config) -> Endpoint<3, 0> {
-    let mut end = Endpoint::new(config).unwrap();
+    let mut end = Endpoint::new(config.with_quiet_cycles(0)).unwrap();
     transmit(&mut end, &mut (), [0x00, 0x10, 0x90]);
     end
 }
@@ -29,7 +29,7 @@ fn receive<const N: usize>(end: &mut Endpoint<0, 2>, peer: [u8; N]) -> [(u8, boo
 
 #[test]
 fn a_transmitter_takes_each_step_only_when_the_last_is_mirrored() {
-    let mut end = Endpoint::new(Config::new()).unwrap();
+    let mut end = Endpoint::new(Config::new().with_quiet_cycles(0)).unwrap();
     let shown = transmit(&mut end, &mut Some([7]), [0xB0, 0x00, 0x00, 0x10, 0x10, 0x90]);
     assert_eq!(shown.map(|(sequence, _)| sequence), [0x00, 0x01, 0x01, 0x09, 0x09, 0x0A]);
     assert!(end.can_transmit());

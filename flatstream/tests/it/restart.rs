@@ -77,3 +77,25 @@ fn a_restart_of_the_transmitter_without_its_outbox_loses_the_rest_and_splices_no
     }
     assert!(some_were_lost);
 }
+
+/// Whether all arrives when both ends restart, on a bus that still carries their first synchronization.
+fn survives_stale_answers(module: Config, cycle: usize) -> bool {
+    let bus = sim::Config::new().with_round_trip_cycles(14).with_task_cycles(2);
+    let mut pair = Pair::new(Config::new().with_mtus(0, 33), module.with_mtus(33, 0).with_forward(7), bus);
+    pair.run(cycle);
+    pair.controller.restart();
+    pair.inputs = Frame::default();
+    pair.module.restart();
+    let messages = vec![vec![1; 11], vec![2; 70]];
+    pair.module.outbox.clone_from(&messages);
+    pair.drain();
+    pair.run(50);
+    messages.iter().all(|message| pair.controller.received.contains(message))
+}
+
+#[test]
+fn the_quiet_time_keeps_stale_answers_from_passing_for_acknowledgements() {
+    let module = Config::new().with_forward_delay_cycles(1).with_timeout_cycles(13);
+    assert!((0..60).all(|cycle| survives_stale_answers(module, cycle)));
+    assert!(!(0..60).all(|cycle| survives_stale_answers(module.with_quiet_cycles(0), cycle)));
+}
