@@ -52,26 +52,26 @@ pub use severity::{Group, Support, Zone, ZoneLimits};
 #[non_exhaustive]
 pub enum Error {
     /// A number is outside what a machine or a sensor can have.
-    #[error("expected {expected}, got {got}")]
+    #[error("expected {expected}, got {found}")]
     Value {
         /// What the number is, and its range.
         expected: &'static str,
         /// The number.
-        got: f32,
+        found: f32,
     },
     /// The storage or the scratch space is too short.
-    #[error("expected room for {expected} numbers, got {got}")]
+    #[error("expected room for {expected} numbers, got {found}")]
     Room {
         /// [`Config::storage_len`], or the size of the transform.
         expected: usize,
         /// The length of the slice.
-        got: usize,
+        found: usize,
     },
 }
 
-/// Passes `got` if it lies within `range`.
-fn check(got: f32, range: impl core::ops::RangeBounds<f32>, expected: &'static str) -> Result<f32, Error> {
-    if range.contains(&got) { Ok(got) } else { Err(Error::Value { expected, got }) }
+/// Passes `found` if it lies within `range`.
+fn check(found: f32, range: impl core::ops::RangeBounds<f32>, expected: &'static str) -> Result<f32, Error> {
+    if range.contains(&found) { Ok(found) } else { Err(Error::Value { expected, found }) }
 }
 
 /// Finite and above zero.

@@ -56,12 +56,12 @@ pub enum Error {
     #[error("expected an FFT size that is a power of two from 16 to 65536, got {0}")]
     Size(usize),
     /// The block is not as long as the transform.
-    #[error("expected a block of {expected} samples, got {got}")]
+    #[error("expected a block of {expected} samples, got {found}")]
     Length {
         /// The size of the transform.
         expected: usize,
         /// The length of the block.
-        got: usize,
+        found: usize,
     },
 }
 
@@ -152,7 +152,11 @@ impl Fft {
     }
 
     pub(crate) fn check(self, block: &[i32]) -> Result<(), Error> {
-        if block.len() == self.size() { Ok(()) } else { Err(Error::Length { expected: self.size(), got: block.len() }) }
+        if block.len() == self.size() {
+            Ok(())
+        } else {
+            Err(Error::Length { expected: self.size(), found: block.len() })
+        }
     }
 
     /// `block` has passed [`check`](Self::check).

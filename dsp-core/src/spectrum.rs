@@ -37,12 +37,12 @@ pub enum Error {
     #[error("expected a positive sample rate, got {0} Hz")]
     Rate(f32),
     /// The storage of an average does not hold one number per line.
-    #[error("expected storage for {expected} lines, got {got}")]
+    #[error("expected storage for {expected} lines, got {found}")]
     Storage {
         /// [`Analyzer::line_count`].
         expected: usize,
         /// The length of the storage.
-        got: usize,
+        found: usize,
     },
     /// The block does not fit the transform.
     #[error(transparent)]

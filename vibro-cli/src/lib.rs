@@ -3,7 +3,7 @@
 
 #![doc(hidden)]
 #![forbid(unsafe_code)]
-#![allow(dead_code, missing_docs)]
+#![allow(missing_docs, reason = "nothing here is an interface")]
 
 mod commands;
 mod device;

@@ -224,11 +224,6 @@ impl Link {
         self.connection.set_dialect(dialect);
     }
 
-    /// What has happened on the line since it was last opened.
-    pub(crate) fn counters(&self) -> client::Counters {
-        self.connection.counters()
-    }
-
     /// If `report` tells of this link's last failure, adds the port and the usual causes.
     pub(crate) fn explain(&self, report: Report) -> Report {
         match &self.failure {

@@ -48,7 +48,7 @@ impl<T: Transport + Blocking> Connection<T> {
     }
 
     /// The link inside: for drivers, the counters and the transport.
-    pub const fn link(&mut self) -> &mut link::Connection<T> {
+    pub const fn link_mut(&mut self) -> &mut link::Connection<T> {
         &mut self.0
     }
 

@@ -56,12 +56,12 @@ impl Parameter {
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages explain the fields")]
 pub enum Error {
-    #[error("expected a payload of {expected} bytes, got {got}")]
-    Length { expected: usize, got: usize },
+    #[error("expected a payload of {expected} bytes, got {found}")]
+    Length { expected: usize, found: usize },
     #[error("the module sends no telegram with the code {0:#04X}")]
     Code(u8),
-    #[error("expected a channel from 1 to {max}, got {got}")]
-    Channel { got: u8, max: u8 },
+    #[error("expected a channel from 1 to {max}, got {found}")]
+    Channel { found: u8, max: u8 },
     #[error("the module sends only the main value, got {0:?}")]
     Parameter(Parameter),
     #[error("expected an extended data frame, got a standard or a remote one")]
@@ -88,7 +88,7 @@ impl Telegram {
     pub const fn new(module: Module, channel: u8, parameter: Parameter, value: f32) -> Result<Self, Error> {
         let max = if matches!(module, Module::Mk11) { 2 } else { 4 };
         if channel == 0 || channel > max {
-            Err(Error::Channel { got: channel, max })
+            Err(Error::Channel { found: channel, max })
         } else if !matches!(module, Module::Mk22) && !matches!(parameter, Parameter::Main) {
             Err(Error::Parameter(parameter))
         } else {
@@ -111,7 +111,7 @@ impl Telegram {
             (Module::Mk22 | Module::Mk32, &[code, status, v0, v1, v2, v3, low, high]) => {
                 (code, [v0, v1, v2, v3], status, [low, high])
             }
-            _ => return Err(Error::Length { expected: payload_len(module), got: payload.len() }),
+            _ => return Err(Error::Length { expected: payload_len(module), found: payload.len() }),
         };
         let offset = code.checked_sub(FIRST_CODE).ok_or(Error::Code(code))?;
         let (channel, parameter) = if module == Module::Mk11 { (offset, 0) } else { (offset >> 4, offset & 0x0F) };

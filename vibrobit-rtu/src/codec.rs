@@ -32,7 +32,7 @@ impl Message {
     fn append(&self, out: &mut BytesMut, encode: impl FnOnce(&mut [u8]) -> Result<&[u8], NoRoom>) -> io::Result<()> {
         let invalid = |error: pdu::Error| io::Error::new(io::ErrorKind::InvalidInput, error);
         if !(1..=pdu::MAX_LEN).contains(&self.pdu.len()) {
-            return Err(invalid(pdu::Error::Bytes { got: self.pdu.len(), max: pdu::MAX_LEN }));
+            return Err(invalid(pdu::Error::Bytes { found: self.pdu.len(), max: pdu::MAX_LEN }));
         }
         out.extend_from_slice(encode(&mut [0; tcp::MAX_LEN]).map_err(|error| invalid(error.into()))?);
         Ok(())

@@ -153,7 +153,7 @@ impl Dialect {
         let bytes = quantity.as_bytes();
         let addresses = if matches!(self.addressing, Addressing::Words) { bytes / 2 } else { bytes };
         if bytes == 0 || bytes > max {
-            Err(Error::Bytes { got: bytes, max })
+            Err(Error::Bytes { found: bytes, max })
         } else if bytes % 2 == 1 && !self.allows_odd_length() {
             Err(Error::OddLength(bytes))
         } else if address % 2 == 1 && matches!(self.addressing, Addressing::EvenBytes) {

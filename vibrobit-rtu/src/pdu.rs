@@ -43,14 +43,14 @@ pub enum Error {
     Empty,
     #[error("expected a function code from 0x01 to 0x7F, got {0:#04X}")]
     Function(u8),
-    #[error("a length of {got} bytes does not suit function {:#04X}", .function.code())]
-    Length { function: Function, got: usize },
-    #[error("expected {expected} bytes of data, as the quantity says, got {got}")]
-    ByteCount { expected: usize, got: usize },
-    #[error("expected a transfer of 1 to {max} bytes, got {got}")]
-    Bytes { got: usize, max: usize },
-    #[error("expected a transfer of 1 to {max} bits, got {got}")]
-    Bits { got: usize, max: usize },
+    #[error("a length of {found} bytes does not suit function {:#04X}", .function.code())]
+    Length { function: Function, found: usize },
+    #[error("expected {expected} bytes of data, as the quantity says, got {found}")]
+    ByteCount { expected: usize, found: usize },
+    #[error("expected a transfer of 1 to {max} bytes, got {found}")]
+    Bytes { found: usize, max: usize },
+    #[error("expected a transfer of 1 to {max} bits, got {found}")]
+    Bits { found: usize, max: usize },
     #[error("expected an even number of bytes, got {0}")]
     OddLength(usize),
     #[error("expected an even address, got {0:#06X}")]

@@ -42,8 +42,8 @@ fn checksum(bytes: &[u8]) -> u16 {
 pub enum Error {
     #[error("expected a frame of 4 to {MAX_LEN} bytes, got {0}")]
     Length(usize),
-    #[error("expected the checksum {expected:#06X}, got {got:#06X}")]
-    Checksum { expected: u16, got: u16 },
+    #[error("expected the checksum {expected:#06X}, got {found:#06X}")]
+    Checksum { expected: u16, found: u16 },
     #[error("no rule gives the length of {0}")]
     UnknownLength(Function),
 }
@@ -82,8 +82,8 @@ impl<'a> Frame<'a> {
         if pdu.is_empty() || pdu.len() > pdu::MAX_LEN {
             return Err(Error::Length(bytes.len()));
         }
-        let (expected, got) = (checksum(body), u16::from_le_bytes(crc));
-        if expected == got { Ok(Self::new(Unit::new(*unit), pdu)) } else { Err(Error::Checksum { expected, got }) }
+        let (expected, found) = (checksum(body), u16::from_le_bytes(crc));
+        if expected == found { Ok(Self::new(Unit::new(*unit), pdu)) } else { Err(Error::Checksum { expected, found }) }
     }
 
     /// The frame at the start of `stream`, or `None` until all of it has come.

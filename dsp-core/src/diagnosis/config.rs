@@ -157,7 +157,7 @@ impl Config {
         let beyond_first = self.samples.and_then(|samples| (samples / factor).checked_sub(size + STAGES as u64));
         let hop = beyond_first.and_then(|rest| rest.checked_div(rest.div_ceil(longest_hop))).unwrap_or(longest_hop);
         let analyzer = Analyzer::new(fft, Window::Hann, self.rate_hz / factor as f32)
-            .map_err(|_| Error::Value { expected: "a sample rate above 0", got: self.rate_hz })?;
+            .map_err(|_| Error::Value { expected: "a sample rate above 0", found: self.rate_hz })?;
         Ok(Framing { analyzer, factor: factor as u32, hop: hop as usize })
     }
 }

@@ -161,6 +161,6 @@ impl<'a> Examination<'a> {
 }
 
 fn room<T>(slice: &mut [T], expected: usize) -> Result<&mut [T], Error> {
-    let got = slice.len();
-    slice.get_mut(..expected).ok_or(Error::Room { expected, got })
+    let found = slice.len();
+    slice.get_mut(..expected).ok_or(Error::Room { expected, found })
 }

@@ -14,9 +14,9 @@ pub struct AverageSpectrum<S> {
 impl<S: AsRef<[f32]> + AsMut<[f32]>> AverageSpectrum<S> {
     /// An average of no blocks, which reads zero. `storage` holds [`Analyzer::line_count`] numbers.
     pub fn new(analyzer: Analyzer, storage: S) -> Result<Self, Error> {
-        let (expected, got) = (analyzer.line_count(), storage.as_ref().len());
-        if got != expected {
-            return Err(Error::Storage { expected, got });
+        let (expected, found) = (analyzer.line_count(), storage.as_ref().len());
+        if found != expected {
+            return Err(Error::Storage { expected, found });
         }
         let mut average = Self { analyzer, powers: storage, blocks: 0 };
         average.reset();

@@ -17,8 +17,8 @@ use self::machine::{COUNTS_PER_G, Machine, RIGS, Rig};
 const BEARING_FAULTS: [Fault; 4] = [Fault::OuterRace, Fault::InnerRace, Fault::RollingElement, Fault::Cage];
 
 #[track_caller]
-fn assert_near(got: f32, expected: f64, share: f64) {
-    assert!((f64::from(got) / expected - 1.0).abs() <= share, "expected {expected}, got {got}");
+fn assert_near(found: f32, expected: f64, share: f64) {
+    assert!((f64::from(found) / expected - 1.0).abs() <= share, "expected {expected}, got {found}");
 }
 
 #[test]
@@ -59,7 +59,7 @@ fn impossible_machines_are_refused() {
     {
         assert!(matches!(start(bad, 1000), Some(Error::Value { .. })));
     }
-    assert_eq!(start(good, 3), Some(Error::Room { expected: good.storage_len(fft), got: 3 }));
+    assert_eq!(start(good, 3), Some(Error::Room { expected: good.storage_len(fft), found: 3 }));
 }
 
 #[test]

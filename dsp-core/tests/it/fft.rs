@@ -48,9 +48,9 @@ fn exact_packed(samples: &[f64]) -> Vec<f64> {
     packed
 }
 
-fn ratio_db(expected: &[f64], got: &[f64]) -> f64 {
+fn ratio_db(expected: &[f64], found: &[f64]) -> f64 {
     let signal: f64 = expected.iter().map(|x| x * x).sum();
-    let error: f64 = expected.iter().zip(got).map(|(x, y)| (x - y).powi(2)).sum();
+    let error: f64 = expected.iter().zip(found).map(|(x, y)| (x - y).powi(2)).sum();
     10.0 * (signal / error).log10()
 }
 
@@ -153,7 +153,7 @@ fn other_sizes_are_refused() {
     for size in [0, 1, 8, 17, 1000, 131_072, usize::MAX] {
         assert_eq!(Fft::new(size).unwrap_err(), Error::Size(size));
     }
-    let error = Error::Length { expected: 64, got: 32 };
+    let error = Error::Length { expected: 64, found: 32 };
     assert_eq!(Fft::sized::<64>().forward(&mut [1; 32]), Err(error));
     assert_eq!(Fft::sized::<64>().inverse(&mut [1; 32]), Err(error));
 }

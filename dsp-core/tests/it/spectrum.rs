@@ -16,8 +16,8 @@ pub(crate) fn analyzer(size: usize, window: Window) -> Analyzer {
 }
 
 #[track_caller]
-pub(crate) fn assert_within(tolerance: f64, got: f32, expected: f64) {
-    assert!((f64::from(got) / expected - 1.0).abs() <= tolerance, "got {got}, expected {expected}");
+pub(crate) fn assert_within(tolerance: f64, found: f32, expected: f64) {
+    assert!((f64::from(found) / expected - 1.0).abs() <= tolerance, "got {found}, expected {expected}");
 }
 
 pub(crate) fn mix(a: &[i32], b: &[i32]) -> Vec<i32> {
@@ -140,7 +140,7 @@ fn samples_can_come_from_an_iterator_of_codes() {
     let codes = [2148u16, 2048, 1948, 2048].into_iter().cycle();
     assert_within(1e-6, analyzer.analyze_from(codes.clone(), &mut scratch).unwrap().amplitude(4), 100.0);
     let error = analyzer.analyze_from(codes.take(15), &mut scratch).unwrap_err();
-    assert_eq!(error, Error::Fft(fft::Error::Length { expected: 16, got: 15 }));
+    assert_eq!(error, Error::Fft(fft::Error::Length { expected: 16, found: 15 }));
 }
 
 #[test]
@@ -156,5 +156,5 @@ fn bad_rates_and_storage_are_refused() {
         assert!(matches!(Analyzer::new(Fft::sized::<16>(), Window::Hann, rate_hz), Err(Error::Rate(_))));
     }
     let error = AverageSpectrum::new(analyzer(64, Window::Hann), vec![0.0; 32]).unwrap_err();
-    assert_eq!(error, Error::Storage { expected: 33, got: 32 });
+    assert_eq!(error, Error::Storage { expected: 33, found: 32 });
 }

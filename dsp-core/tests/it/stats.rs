@@ -13,8 +13,8 @@ fn summary(samples: &[i32]) -> Summary {
 }
 
 #[track_caller]
-fn assert_close(got: f32, expected: f64) {
-    assert!((f64::from(got) - expected).abs() <= 1e-6 * expected.abs().max(1.0), "{got} is not {expected}");
+fn assert_close(found: f32, expected: f64) {
+    assert!((f64::from(found) - expected).abs() <= 1e-6 * expected.abs().max(1.0), "{found} is not {expected}");
 }
 
 #[test]
@@ -43,14 +43,14 @@ fn moments_match_two_passes_in_double_precision_at_any_offset() {
         let central = |power| average(&|x| (x - mean).powi(power));
         let peak = samples.iter().map(|&x| (f64::from(x) - mean).abs()).fold(0.0, f64::max);
 
-        let got = summary(&samples);
-        assert_close(got.mean, mean);
-        assert_close(got.rms, average(&|x| x * x).sqrt());
-        assert_close(got.ac_rms, central(2).sqrt());
-        assert_close(got.peak, peak);
-        assert_close(got.crest_factor.unwrap(), peak / central(2).sqrt());
-        assert_close(got.skewness.unwrap(), central(3) / central(2).powf(1.5));
-        assert_close(got.excess_kurtosis.unwrap(), central(4) / central(2).powi(2) - 3.0);
+        let found = summary(&samples);
+        assert_close(found.mean, mean);
+        assert_close(found.rms, average(&|x| x * x).sqrt());
+        assert_close(found.ac_rms, central(2).sqrt());
+        assert_close(found.peak, peak);
+        assert_close(found.crest_factor.unwrap(), peak / central(2).sqrt());
+        assert_close(found.skewness.unwrap(), central(3) / central(2).powf(1.5));
+        assert_close(found.excess_kurtosis.unwrap(), central(4) / central(2).powi(2) - 3.0);
     }
 }
 
@@ -63,11 +63,11 @@ fn an_hour_of_the_widest_swing_at_51200_hz_does_not_overflow() {
         moments.push(&second);
         rms.push(&second);
     }
-    let got = moments.summary().unwrap();
-    assert_eq!((got.count, rms.count(), got.peak_to_peak), (184_320_000, 184_320_000, u32::MAX));
+    let found = moments.summary().unwrap();
+    assert_eq!((found.count, rms.count(), found.peak_to_peak), (184_320_000, 184_320_000, u32::MAX));
     assert_close(rms.value().unwrap(), 2_147_483_648.0);
-    assert_close(got.skewness.unwrap(), 2.0 / 3f64.sqrt());
-    assert_close(got.excess_kurtosis.unwrap(), -2.0 / 3.0);
+    assert_close(found.skewness.unwrap(), 2.0 / 3f64.sqrt());
+    assert_close(found.excess_kurtosis.unwrap(), -2.0 / 3.0);
 }
 
 #[test]

@@ -1,7 +1,5 @@
 //! Runs `vibro`, and keeps a `vibro sim` going for the length of a test.
 
-#![allow(dead_code, reason = "which helpers are used depends on the platform")]
-
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Stdio};

@@ -44,7 +44,7 @@ impl<'a> Request<'a> {
     pub fn parse(dialect: Dialect, pdu: &'a [u8]) -> Result<Self, Error> {
         let (&code, body) = pdu.split_first().ok_or(Error::Empty)?;
         let function = Function::new(code);
-        let misfit = Error::Length { function, got: pdu.len() };
+        let misfit = Error::Length { function, found: pdu.len() };
         let request = match function {
             Function::REPORT_SERVER_ID if body.is_empty() => Self::ReportServerId,
             _ if function.is_known() => {
@@ -161,7 +161,7 @@ impl<'a> Request<'a> {
             }
             Self::Vendor { function, .. } if !function.is_valid() => Err(Error::Function(function.code())),
             Self::Vendor { function, data } if data.len() >= MAX_LEN => {
-                Err(Error::Length { function, got: data.len() + 1 })
+                Err(Error::Length { function, found: data.len() + 1 })
             }
             _ => Ok(()),
         }
@@ -187,7 +187,7 @@ fn counted(bytes: &[u8], expected: usize, misfit: Error) -> Result<&[u8], Error>
             if data.len() == expected {
                 Ok(data)
             } else {
-                Err(Error::ByteCount { expected, got: data.len() })
+                Err(Error::ByteCount { expected, found: data.len() })
             }
         }
         _ => Err(misfit),
@@ -203,5 +203,5 @@ fn registers(dialect: Dialect, field: u16, bytes: &[u8], misfit: Error) -> Resul
 }
 
 const fn check_bits(address: u16, count: usize, max: usize) -> Result<(), Error> {
-    if count == 0 || count > max { Err(Error::Bits { got: count, max }) } else { Error::check_span(address, count) }
+    if count == 0 || count > max { Err(Error::Bits { found: count, max }) } else { Error::check_span(address, count) }
 }

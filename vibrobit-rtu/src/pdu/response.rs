@@ -44,7 +44,7 @@ impl<'a> Response<'a> {
     pub fn parse(dialect: Dialect, pdu: &'a [u8]) -> Result<Self, Error> {
         let (&code, body) = pdu.split_first().ok_or(Error::Empty)?;
         let function = Function::new(code & !Function::EXCEPTION_BIT);
-        let misfit = Error::Length { function, got: pdu.len() };
+        let misfit = Error::Length { function, found: pdu.len() };
         let response = match (code, body) {
             (0x00 | 0x80, _) => return Err(Error::Function(code)),
             (0x81..=0xFF, &[exception]) => Self::Exception { function, exception: Exception::new(exception) },
@@ -190,7 +190,7 @@ impl<'a> Response<'a> {
     /// Refuses data that its byte count could not describe.
     #[inline]
     fn check(&self, dialect: Dialect) -> Result<(), Error> {
-        let (got, max) = match *self {
+        let (found, max) = match *self {
             Self::ReadCoils(bits) | Self::ReadDiscreteInputs(bits) => (bits.wire().len(), 250),
             Self::ReadHolding(data) | Self::ReadInput(data) | Self::ReadWriteRegisters(data) => {
                 return dialect.check(0, data.quantity(), dialect.max_read());
@@ -198,6 +198,6 @@ impl<'a> Response<'a> {
             Self::ReportServerId(id) if !id.is_empty() => (id.len(), u8::MAX.into()),
             _ => return Ok(()),
         };
-        if got == 0 || got > max { Err(Error::Bytes { got, max }) } else { Ok(()) }
+        if found == 0 || found > max { Err(Error::Bytes { found, max }) } else { Ok(()) }
     }
 }

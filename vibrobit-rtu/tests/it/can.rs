@@ -26,8 +26,8 @@ fn only_the_manuals_codes_are_telegrams() {
     assert_eq!(codes(Module::Mk11, 7), hex("30 31"));
     assert_eq!(codes(Module::Mk22, 8), hex("30 31 32 33 34 40 41 42 43 44 50 51 52 53 54 60 61 62 63 64"));
     assert_eq!(codes(Module::Mk32, 8), hex("30 40 50 60"));
-    assert_eq!(Telegram::parse(Module::Mk11, &[0x30; 8]), Err(Error::Length { expected: 7, got: 8 }));
-    assert_eq!(Telegram::new(Module::Mk32, 0, Parameter::Main, 0.0), Err(Error::Channel { got: 0, max: 4 }));
+    assert_eq!(Telegram::parse(Module::Mk11, &[0x30; 8]), Err(Error::Length { expected: 7, found: 8 }));
+    assert_eq!(Telegram::new(Module::Mk32, 0, Parameter::Main, 0.0), Err(Error::Channel { found: 0, max: 4 }));
 }
 
 struct Controller(Id, Option<Vec<u8>>);

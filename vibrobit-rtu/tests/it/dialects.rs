@@ -105,7 +105,7 @@ fn long_transfers_are_framed_by_their_quantity() {
         for len in [254, 256, 258, 510, 512] {
             let image: Vec<u8> = (0..len).map(|offset| (offset * 7 + len) as u8).collect();
             link.write_registers(ONE, 2, Registers::from_image(&image)).unwrap();
-            assert_eq!(link.link().transport().handler().0[2..][..len], image);
+            assert_eq!(link.link_mut().transport().handler().0[2..][..len], image);
             assert_eq!(link.read_holding(ONE, 2, Quantity::of(&image)), Ok(Registers::from_image(&image)));
         }
     }

@@ -200,10 +200,10 @@ fn the_standards_limits_hold_to_the_unit() {
     let coils = |len| check(Request::WriteCoils { address: 0, states: Bits::from_packed(&[0; 250], len) });
     assert_eq!([read(0, 125), read(0xFFFF, 1), write(123), coils(1968)], [Ok(()); 4]);
     assert_eq!(check(Request::ReadCoils { address: 0, count: 2000 }), Ok(()));
-    assert_eq!(read(0, 126), Err(pdu::Error::Bytes { got: 252, max: 250 }));
-    assert_eq!(read(0, 0), Err(pdu::Error::Bytes { got: 0, max: 250 }));
+    assert_eq!(read(0, 126), Err(pdu::Error::Bytes { found: 252, max: 250 }));
+    assert_eq!(read(0, 0), Err(pdu::Error::Bytes { found: 0, max: 250 }));
     assert_eq!(read(0xFFFF, 2), Err(pdu::Error::PastEnd(0xFFFF)));
-    assert_eq!(write(124), Err(pdu::Error::Bytes { got: 248, max: 246 }));
-    assert_eq!(coils(1969), Err(pdu::Error::Bits { got: 1969, max: 1968 }));
+    assert_eq!(write(124), Err(pdu::Error::Bytes { found: 248, max: 246 }));
+    assert_eq!(coils(1969), Err(pdu::Error::Bits { found: 1969, max: 1968 }));
     assert!(check(Request::ReadCoils { address: 0, count: 2001 }).is_err());
 }

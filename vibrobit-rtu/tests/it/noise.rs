@@ -90,13 +90,13 @@ fn run(config: client::Config, exchanges: u32) -> (Harm, client::Counters) {
     let mut verdicts = Vec::new();
     for exchange in 0..exchanges {
         let is_noisy = rng.bool();
-        let far = link.link().transport_mut().handler_mut();
+        let far = link.link_mut().transport_mut().handler_mut();
         (far.exchange, far.is_noisy) = (exchange, is_noisy);
 
         // Few lengths, so that a late reply often has the shape of the next.
         let (address, len) = (rng.u16(..1000), [4, 4, 4, 8, 20][rng.usize(..5)]);
         let data = pattern(exchange, address, len);
-        let requests_before = link.link().counters().requests;
+        let requests_before = link.link_mut().counters().requests;
         let (mut is_wrong, kind) = (false, rng.u8(..4));
         let outcome = match kind {
             0 => link.write_registers(ONE, address, Registers::from_image(&data)),
@@ -108,15 +108,15 @@ fn run(config: client::Config, exchanges: u32) -> (Harm, client::Counters) {
             verdicts.push((exchange, outcome.is_ok()));
         }
         let was_answered_at_once = !outcome.is_err_and(|error| error.exception().is_none())
-            && link.link().counters().requests == requests_before + 1;
-        let harm = &mut link.link().transport_mut().handler_mut().harm;
+            && link.link_mut().counters().requests == requests_before + 1;
+        let harm = &mut link.link_mut().transport_mut().handler_mut().harm;
         harm.wrong_values += usize::from(is_wrong);
         harm.clean_failures += usize::from(!is_noisy && !was_answered_at_once);
     }
-    let far = link.link().transport_mut().handler_mut();
+    let far = link.link_mut().transport_mut().handler_mut();
     far.harm.false_verdicts =
         verdicts.iter().filter(|(exchange, done)| far.applied.contains(exchange) != *done).count();
-    (std::mem::take(&mut far.harm), link.link().counters())
+    (std::mem::take(&mut far.harm), link.link_mut().counters())
 }
 
 #[test]

@@ -67,7 +67,7 @@ fn any_stray_byte_before_the_reply_is_skipped() {
         assert_eq!(read(&mut link), Ok(0x6D60), "{stray:#04X}");
     }
     let mut link = scripted(CONFIG, [vec![(20, hex("00 01 03 02 6D 60 94 FC"))]]);
-    assert_eq!((read(&mut link), link.link().counters().stray_bytes), (Ok(0x6D60), 1));
+    assert_eq!((read(&mut link), link.link_mut().counters().stray_bytes), (Ok(0x6D60), 1));
 }
 
 #[test]
@@ -77,7 +77,7 @@ fn an_exception_is_found_between_stray_bytes() {
     let error = link.read_holding(unit, 0, Quantity::registers(1)).unwrap_err();
     assert_eq!(error, Error::Exception { unit, exception: Exception::ILLEGAL_DATA_ADDRESS });
     assert!(!error.may_have_applied() && !error.is_timeout());
-    assert_eq!(link.link().counters().exceptions, 1);
+    assert_eq!(link.link_mut().counters().exceptions, 1);
 }
 
 #[test]
@@ -97,7 +97,7 @@ fn a_reply_cut_short_times_out_and_the_next_exchange_works() {
 fn a_damaged_reply_is_counted_and_named() {
     let mut link = scripted(CONFIG, [vec![(20, hex("01 03 02 6D 61 94 FC"))]]);
     assert_eq!(read(&mut link), timeout(Symptom::Checksum));
-    let counters = link.link().counters();
+    let counters = link.link_mut().counters();
     assert_eq!((counters.requests, counters.crc_errors, counters.timeouts), (1, 1, 1));
     assert_eq!(read_after(vec![(20, vec![0; 300]), (400, vec![0; 300])]), timeout(Symptom::Noise));
 }
@@ -109,7 +109,7 @@ fn every_request_follows_three_and_a_half_characters_of_silence() {
         let trailing = vec![(20, hex(REPLY)), (21, vec![0xFF])];
         let mut link = scripted(Config::rtu(Dialect::MODBUS, Line::new(baud)), [trailing, vec![(20, hex(REPLY))]]);
         assert_eq!([read(&mut link), read(&mut link)], [Ok(0x6D60); 2]);
-        let sent = &link.link().transport().sent;
+        let sent = &link.link_mut().transport().sent;
         assert_eq!((sent[1].0 - (sent[0].0 + ms(21))).as_micros(), silence_us);
     }
 }
@@ -117,10 +117,10 @@ fn every_request_follows_three_and_a_half_characters_of_silence() {
 #[test]
 fn a_line_that_never_falls_silent_gets_no_request() {
     let mut link = scripted(CONFIG, []);
-    link.link().transport_mut().arriving = (0..2000).map(|at| (Instant::from_millis(at), vec![0x55])).collect();
+    link.link_mut().transport_mut().arriving = (0..2000).map(|at| (Instant::from_millis(at), vec![0x55])).collect();
     let error = link.write_register(ONE, 0, 1).unwrap_err();
     assert_eq!((error, error.may_have_applied()), (Error::LineBusy, false));
-    assert_eq!(link.link().transport().sent, []);
+    assert_eq!(link.link_mut().transport().sent, []);
 }
 
 #[test]
@@ -130,7 +130,7 @@ fn a_broadcast_awaits_no_reply_and_keeps_the_turnaround() {
     assert_eq!(read(&mut link), Ok(0x6D60));
     assert_eq!(link.read_holding(Unit::BROADCAST, 0, Quantity::registers(1)), Err(Error::BroadcastRead));
 
-    let sent = &link.link().transport().sent;
+    let sent = &link.link_mut().transport().sent;
     assert_eq!((sent.len(), &sent[0].1), (2, &frame("00 06 00 01 00 03")));
     // Eight characters take 9.2 ms.
     assert!((ms(159)..ms(170)).contains(&(sent[1].0 - sent[0].0)));
@@ -147,12 +147,12 @@ fn replies_to_something_else_are_skipped_and_the_deadline_stands() {
     let reaction: Reaction = (1..).map(|index| index * 200).zip(others).collect();
 
     let mut link = scripted(CONFIG, [[reaction.clone(), vec![(900, hex(REPLY))]].concat()]);
-    assert_eq!((read(&mut link), link.link().counters().foreign_frames), (Ok(0x6D60), 4));
+    assert_eq!((read(&mut link), link.link_mut().counters().foreign_frames), (Ok(0x6D60), 4));
 
     let (mut disturbed, mut quiet) = (scripted(CONFIG, [reaction]), scripted(CONFIG, []));
     assert_eq!(read(&mut disturbed), timeout(Symptom::OtherUnit(Unit::new(2))));
     assert_eq!(read(&mut quiet), timeout(Symptom::Silence));
-    assert_eq!(disturbed.link().now(), quiet.link().now());
+    assert_eq!(disturbed.link_mut().now(), quiet.link_mut().now());
 }
 
 #[test]
@@ -172,7 +172,7 @@ fn a_silent_unit_does_not_hold_up_another() {
     let mut link = scripted(CONFIG, [vec![], vec![(20, hex(REPLY))]]);
     assert!(link.write_register(Unit::new(2), 0, 0).is_err());
     assert_eq!(read(&mut link), Ok(0x6D60));
-    assert!(link.link().now() < Instant::from_millis(1100));
+    assert!(link.link_mut().now() < Instant::from_millis(1100));
 }
 
 #[test]
@@ -190,7 +190,7 @@ fn a_read_is_repeated_and_a_write_only_on_request() {
     let attempts = |config: Config, request| {
         let mut link = scripted(config.with_retries(2), []);
         assert!(link.exchange(ONE, request).unwrap_err().may_have_applied());
-        link.link().transport().sent.len()
+        link.link_mut().transport().sent.len()
     };
     let (quantity, data) = (Quantity::registers(1), Registers::from_words(&[1]));
     assert_eq!(attempts(CONFIG, Request::ReadInput { address: 0, quantity }), 3);
@@ -205,7 +205,7 @@ fn a_read_is_repeated_and_a_write_only_on_request() {
         assert_eq!([attempts(CONFIG, write), attempts(CONFIG.with_repeated_writes(true), write)], [1, 3]);
     }
     let mut link = scripted(CONFIG.with_retries(1), [vec![], vec![(20, hex(REPLY))]]);
-    assert_eq!((read(&mut link), link.link().counters().retries), (Ok(0x6D60), 1));
+    assert_eq!((read(&mut link), link.link_mut().counters().retries), (Ok(0x6D60), 1));
 }
 
 #[test]
@@ -239,7 +239,7 @@ fn a_vendor_function_ends_by_its_rule_or_else_at_a_silence() {
         let mut link = scripted(Config::rtu(dialect, LINE), [vec![(20, reply)]]);
         let response = link.exchange(ONE, Request::Vendor { function, data: &[9] });
         assert_eq!(response, Ok(Some(Response::Vendor { function, data: &[2, 0xAA, 0xBB] })));
-        link.link().now() - link.link().transport().sent[0].0
+        link.link_mut().now() - link.link_mut().transport().sent[0].0
     };
     assert_eq!(finished_at(ruled, [frame("01 41 02 AA BB"), vec![0]].concat()), ms(20));
     assert!((ms(70)..ms(80)).contains(&finished_at(Dialect::MODBUS, frame("01 41 02 AA BB"))));

@@ -25,8 +25,8 @@ fn a_late_reply_is_dropped_and_the_wait_goes_on() {
         [read(&mut link), read(&mut link)],
         [Err(Error::Timeout { unit: ONE, symptom: Symptom::Silence }), Ok(22)]
     );
-    assert_eq!(link.link().counters().foreign_frames, 1);
-    assert_eq!(link.link().transport().sent[1].1, hex("00 02 00 00 00 06 01 03 00 00 00 01"));
+    assert_eq!(link.link_mut().counters().foreign_frames, 1);
+    assert_eq!(link.link_mut().transport().sent[1].1, hex("00 02 00 00 00 06 01 03 00 00 00 01"));
 }
 
 #[test]
@@ -72,7 +72,7 @@ fn another_protocol_ends_the_connection() {
         [read(&mut link), read(&mut link)],
         [Err(Error::NotModbus(tcp::Error::Protocol(0x5450))), Err(Error::OutOfStep)]
     );
-    assert_eq!(link.link().transport().sent.len(), 1);
+    assert_eq!(link.link_mut().transport().sent.len(), 1);
 }
 
 #[test]

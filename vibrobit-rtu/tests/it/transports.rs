@@ -69,7 +69,7 @@ fn a_blocking_port_exchanges_and_times_out() {
     let uart = Uart { reply: hex("01 03 02 6D 60 94 FC").into(), ..Uart::default() };
     let mut link = blocking::Connection::new(BlockingIo::new(uart, clock), RTU);
     assert_eq!(link.read_holding(ONE, 0, WORD), Ok(Registers::from_words(&[0x6D60])));
-    assert_eq!(link.link().transport_mut().port_mut().written, hex("01 03 00 00 00 01 84 0A"));
+    assert_eq!(link.link_mut().transport_mut().port_mut().written, hex("01 03 00 00 00 01 84 0A"));
     assert!(link.read_holding(ONE, 0, WORD).unwrap_err().is_timeout());
 }
 

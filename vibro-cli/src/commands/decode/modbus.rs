@@ -137,10 +137,10 @@ impl Conversation {
         if let (None, Some(asked)) = (request, asked) {
             let sizes = read_size(&asked).zip(response.registers().map(|data| data.quantity().as_bytes()));
             record.fail(match sizes {
-                Some((due, got)) if got == 2 * due && self.dialect.counts_bytes() => {
+                Some((due, found)) if found == 2 * due && self.dialect.counts_bytes() => {
                     "twice the data that was asked for: try --dialect modbus"
                 }
-                Some((due, got)) if 2 * got == due && !self.dialect.counts_bytes() => {
+                Some((due, found)) if 2 * found == due && !self.dialect.counts_bytes() => {
                     "half the data that was asked for: try --dialect vibrobit"
                 }
                 _ => "it does not fit the request before it",
