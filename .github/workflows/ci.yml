@@ -11,11 +11,13 @@ permissions:
 jobs:
   ci:
     runs-on: ubuntu-latest
-    timeout-minutes: 60
+    # The minimum supported Rust, on the Debian whose packages .ci/run installs.
+    container: rust:1.95-bookworm
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
-      # The minimum supported version.
-      - run: rustup toolchain install 1.95 --profile minimal -c clippy -c rustfmt -t thumbv7em-none-eabihf -t thumbv6m-none-eabi && rustup default 1.95
+      - run: git config --global --add safe.directory "$PWD"
+      - run: rustup component add clippy rustfmt
       - run: .ci/run
         env:
           # The public recordings are not in the repository: see CONTRIBUTING.md.
