@@ -164,8 +164,8 @@ fn a_new_driver_takes_over_a_running_module() {
 
 #[test]
 fn values_that_the_module_skipped_are_not_replaced_by_later_ones() {
-    // Without Forward, the module is still sending the measurement of 1.5 s when it locks at 1.8 s.
-    let mut driver = connect(&setup(SensorConfig::FAST_MASTER), 10_000, Bus::new(), tone);
+    // Without Forward, a measurement takes 0.8 s to send, and one is under way when the module locks at 1.8 s.
+    let mut driver = connect(&setup(SensorConfig::FAST_MASTER), 8_000, Bus::new(), tone);
     driver.lock().unwrap();
     driver.next_readings().unwrap();
     driver.next_readings().unwrap();
