@@ -5,7 +5,7 @@ mod pty;
 mod serial;
 mod tcp;
 
-use std::io::{self, Write};
+use std::io;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -18,7 +18,7 @@ use vibrobit_rtu::rtu::Line;
 use vibrobit_rtu::server::{Config, Handler};
 
 use crate::link::{Parity, SerialSettings, VIBROBIT_BAUDS};
-use crate::output::Usage;
+use crate::output::{self, Usage};
 
 /// Where to serve.
 #[derive(Clone, Debug, clap::Args)]
@@ -132,8 +132,7 @@ pub(crate) fn start(args: &Args, served: Arc<Mutex<impl Served>>) -> Result<List
     for address in &args.tcp {
         let (listener, bound) =
             tcp::bind(*address).into_diagnostic().wrap_err_with(|| format!("cannot listen on {address}"))?;
-        // With stderr gone there is nobody to tell.
-        let _ = writeln!(io::stderr(), "listening on {bound}");
+        output::note(format_args!("listening on {bound}"));
         spawn(bound.to_string(), Box::new(move |shared| tcp::serve(shared, &listener)));
     }
     Ok(listeners)

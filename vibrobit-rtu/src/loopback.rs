@@ -99,16 +99,6 @@ impl<H: Handler> Loopback<H> {
         &mut self.handler
     }
 
-    /// Gives the handler back.
-    pub fn into_handler(self) -> H {
-        self.handler
-    }
-
-    /// The server.
-    pub const fn server_mut(&mut self) -> &mut Server {
-        &mut self.server
-    }
-
     fn transmit(&mut self, direction: Direction, bytes: Vec<u8>) {
         let mut transit = Transit { direction, at: self.now, bytes, pause: None };
         if let Some(hook) = &mut self.on_frame {

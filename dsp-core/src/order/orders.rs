@@ -17,11 +17,6 @@ impl Order {
 
     pub(super) const COUNT: usize = 20;
 
-    /// The order `halves / 2`, if it is tracked.
-    pub const fn from_halves(halves: u8) -> Option<Self> {
-        if halves >= 1 && halves as usize <= Self::COUNT { Some(Self { halves }) } else { None }
-    }
-
     /// Every order, from the lowest.
     pub fn all() -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone {
         (1..=Self::COUNT as u8).map(|halves| Self { halves })

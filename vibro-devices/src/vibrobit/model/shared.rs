@@ -37,7 +37,10 @@ pub(crate) struct Shared<D: Device> {
     pub(super) can: Schedule,
 }
 
-#[allow(dead_code, reason = "no one module reports all of this")]
+#[cfg_attr(
+    not(all(feature = "mk11", feature = "mk22", feature = "mk32")),
+    allow(dead_code, reason = "no one module reports all of this")
+)]
 impl<D: Device> Shared<D> {
     pub(super) const fn new(config: Config) -> Self {
         Self {
